@@ -1,0 +1,1 @@
+"""The ECGWeb service: pages, API, workers and the `ecgweb` command."""

@@ -1,0 +1,43 @@
+"""The `ecgweb` command.
+
+Each subcommand is a module with `add_arguments(parser)` and `run(args) -> exit status`. Only the
+one that was asked for is imported, so `ecgweb clean` never starts Django.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from processing import InputError, __version__
+
+COMMANDS = {
+    "serve": "run the web app, with a worker and a broker",
+    "clean": "clean files without a server",
+    "compare": "rank cleaning methods on a signal with added noise",
+    "methods": "list the cleaning steps and beat detectors",
+    "token": "print a new API token for a user",
+    "worker": "run a worker for a server that is started apart",
+    "manage": "run a Django management command",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="ecgweb", description="Clean and review ECG recordings.")
+    parser.add_argument("--version", action="version", version=f"ecgweb {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"ecgweb {name}: {summary}.")
+        if words[:1] == [name]:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    try:
+        return args.run(args)
+    except InputError as error:
+        print(f"ecgweb: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,1 @@
+"""Classical R-peak detectors."""

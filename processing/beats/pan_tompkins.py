@@ -1,0 +1,1 @@
+"""The detector of Pan and Tompkins."""

@@ -1,0 +1,1 @@
+"""Cleaning steps, one file a family of methods."""

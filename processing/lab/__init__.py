@@ -1,0 +1,1 @@
+"""Synthetic ECG, noise models and the comparison of methods."""

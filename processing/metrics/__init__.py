@@ -1,0 +1,1 @@
+"""Figures about a recording: quality, noise, rhythm and heart-rate variability."""

@@ -1,0 +1,41 @@
+"""Room for signals too long to hold in memory."""
+
+import tempfile
+import threading
+import weakref
+from pathlib import Path
+
+import numpy as np
+
+from .recording import Samples
+
+IN_MEMORY_BYTES = 16 << 20
+
+
+class SampleFile:
+    """Rows of float32, appended in order and read by range.
+
+    Past a few megabytes they go to a temporary file that has no name, so nothing is left behind
+    however the process ends.
+    """
+
+    def __init__(self, width: int, folder: Path | None = None) -> None:
+        self.width = width
+        self.n_rows = 0
+        self._lock = threading.Lock()
+        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES, dir=folder)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+
+    def append(self, rows: Samples) -> None:
+        data = np.ascontiguousarray(rows, dtype=np.float32)
+        with self._lock:
+            self._file.seek(self.n_rows * self.width * 4)
+            self._file.write(data.data)
+            self.n_rows += len(data)
+
+    def read(self, start: int, stop: int) -> Samples:
+        rows = np.empty((stop - start, self.width), np.float32)
+        with self._lock:
+            self._file.seek(start * self.width * 4)
+            self._file.readinto(rows.data)
+        return rows

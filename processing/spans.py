@@ -1,0 +1,28 @@
+"""Sorted, disjoint spans [start, stop), as the rows of an integer array."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Spans = NDArray[np.int64]
+
+
+def from_mask(mask: NDArray[np.bool_]) -> Spans:
+    """The runs of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def merge(spans: ArrayLike) -> Spans:
+    """Any spans, sorted, with those that touch or overlap joined."""
+    rows = np.asarray(spans, dtype=np.int64).reshape(-1, 2)
+    rows = rows[rows[:, 0] < rows[:, 1]]
+    if not len(rows):
+        return rows
+    rows = rows[np.argsort(rows[:, 0])]
+    reach = np.maximum.accumulate(rows[:, 1])
+    apart = rows[1:, 0] > reach[:-1]
+    return np.column_stack([rows[np.r_[True, apart], 0], reach[np.r_[apart, True]]])
+
+
+def contains(spans: Spans, points: ArrayLike) -> NDArray[np.bool_]:
+    """Which points lie in a span."""
+    return np.searchsorted(spans.ravel(), np.asarray(points), side="right") % 2 == 1
