@@ -1,17 +1,44 @@
 """The figures that follow from beats and quality."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..recording import Recording
+from ..recording import Mark, Recording
 from ..result import Beats, Quality
+from .hrv import hrv
+from .rate import heart_rate
+from .rhythm import Rhythm
+
+CLASSES = ("N", "S", "V", "Q")
 
 
-def summarise(recording: Recording, beats: Beats, quality: Quality) -> dict[str, Any]:
+def summarise(
+    recording: Recording, beats: Beats, quality: Quality, marks: Iterable[Mark] = ()
+) -> dict[str, Any]:
     """Strict JSON; a figure that cannot be computed is None."""
+    return measure(Rhythm.of(recording, beats, quality, marks))
+
+
+def measure(rhythm: Rhythm) -> dict[str, Any]:
+    """The summary of a whole recording or of a span of it."""
+    beats, by_class = len(rhythm.samples), count_classes(rhythm)
     return {
-        "duration_s": recording.duration_s,
-        "analysable_share": 1 - int(np.diff(quality.unreadable).sum()) / recording.n_samples,
-        "beats": len(beats.samples),
+        "duration_s": rhythm.duration_s,
+        "analysable_s": rhythm.analysable_s,
+        "analysable_share": rhythm.analysable_s / rhythm.duration_s,
+        "possible_fibrillation_s": rhythm.readable_s(rhythm.fibrillation),
+        "beats": beats,
+        "beats_by_class": by_class,
+        "burden_percent": {
+            label: round(100 * count / beats, 4) if beats else None
+            for label, count in by_class.items()
+        },
+        "heart_rate": heart_rate(rhythm),
+        "hrv": hrv(rhythm),
     }
+
+
+def count_classes(rhythm: Rhythm) -> dict[str, int]:
+    return {label: int(np.count_nonzero(rhythm.labels == label)) for label in CLASSES}

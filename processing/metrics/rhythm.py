@@ -1,0 +1,108 @@
+"""The beats and intervals that count, decided once for every metric and event."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spans
+from ..recording import Mark, Recording
+from ..result import Beats, Quality
+from . import irregular
+
+NN_RANGE_S = (0.25, 2.0)  # anything shorter is no sinus cycle; anything longer is a pause
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """The beats of [start, stop), in samples. Interval k runs from beat k to beat k + 1.
+
+    An interval is `measured` unless it touches unreadable time or possible fibrillation: there
+    the beats cannot be counted, so it is neither a rate nor a pause.
+    """
+
+    fs: float
+    start: int
+    stop: int
+    samples: NDArray[np.int64]
+    labels: NDArray[np.str_]
+    measured: NDArray[np.bool_]
+    unreadable: spans.Spans
+    fibrillation: spans.Spans
+    irregular: spans.Spans  # an episode may bridge a few unreadable seconds
+
+    @classmethod
+    def of(
+        cls, recording: Recording, beats: Beats, quality: Quality, marks: Iterable[Mark] = ()
+    ) -> Rhythm:
+        unreadable = quality.unreadable
+        fibrillation = spans.merge(
+            [(mark.start, mark.stop) for mark in marks if mark.kind == "possible_fibrillation"]
+        )
+        blind = spans.merge(np.concatenate([unreadable, fibrillation]))
+        edges_passed = np.searchsorted(blind.ravel(), beats.samples, side="right")
+        seen = edges_passed % 2 == 0
+        samples, labels = beats.samples[seen], beats.labels[seen]
+        measured = np.diff(edges_passed[seen]) == 0
+        conducted = (labels == "N") | (labels == "S")
+        usable = measured & conducted[:-1] & conducted[1:]
+        episodes = irregular.episodes(samples[:-1][usable], samples[1:][usable], recording.fs)
+        whole = (recording.fs, 0, recording.n_samples)
+        return cls(*whole, samples, labels, measured, unreadable, fibrillation, episodes)
+
+    def within(self, start: int, stop: int) -> Rhythm:
+        """The part in [start, stop). Irregular rhythm stays as it was judged in the whole."""
+        start, stop = max(start, self.start), min(stop, self.stop)
+        first, last = np.searchsorted(self.samples, [start, stop])
+        return replace(
+            self,
+            start=start,
+            stop=stop,
+            samples=self.samples[first:last],
+            labels=self.labels[first:last],
+            measured=self.measured[first : max(last - 1, first)],
+            unreadable=clip(self.unreadable, start, stop),
+            fibrillation=clip(self.fibrillation, start, stop),
+            irregular=clip(self.irregular, start, stop),
+        )
+
+    @cached_property
+    def rr(self) -> NDArray[np.int64]:
+        """Every interval in samples, measured or not."""
+        return np.diff(self.samples)
+
+    @cached_property
+    def is_nn(self) -> NDArray[np.bool_]:
+        """Which intervals lie between two normal beats, outside sustained irregular rhythm."""
+        normal = self.labels == "N"
+        shortest, longest = (limit * self.fs for limit in NN_RANGE_S)
+        plausible = (self.rr >= shortest) & (self.rr < longest)
+        regular = ~spans.contains(self.irregular, self.samples[:-1])
+        return self.measured & normal[:-1] & normal[1:] & plausible & regular
+
+    @property
+    def duration_s(self) -> float:
+        return (self.stop - self.start) / self.fs
+
+    @property
+    def analysable_s(self) -> float:
+        return (self.stop - self.start - length(self.unreadable)) / self.fs
+
+    def readable_s(self, rows: spans.Spans) -> float:
+        """How much of some spans can be read."""
+        either = spans.merge(np.concatenate([rows, self.unreadable]))
+        return (length(either) - length(self.unreadable)) / self.fs
+
+
+def clip(rows: spans.Spans, start: int, stop: int) -> spans.Spans:
+    """What lies of some spans in [start, stop)."""
+    first = np.searchsorted(rows[:, 1], start, side="right")
+    return np.clip(rows[first : np.searchsorted(rows[:, 0], stop)], start, stop)
+
+
+def length(rows: spans.Spans) -> int:
+    return int((rows[:, 1] - rows[:, 0]).sum())
