@@ -5,31 +5,67 @@ Forms, the API's schema, `ecgweb methods` and the reference page are all made fr
 """
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
 from typing import ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict
 
+from .errors import InputError
 from .recording import Recording
 from .result import Beats
 from .run import Run
 
-MODULES = ("beats.pan_tompkins",)
+# These load on every run, so none of them imports a slow library at its top.
+MODULES = (
+    "filters.highpass",
+    "filters.notch",
+    "filters.lowpass",
+    "filters.bandpass",
+    "beats.pan_tompkins",
+)
 
 
 class Method(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     name: ClassVar[str]
+    title: ClassVar[str] = ""
+
+    def describe(self, fs: float) -> str:
+        """What this method did, once resolved, as whole sentences for a paper's methods."""
+        return f"The method “{self.name}” was applied."
+
+    def refusal(self, message: str) -> InputError:
+        """The error for a parameter that cannot be used."""
+        return InputError(f"{self.name}: {message}", "invalid_recipe")
 
 
 class Step(Method):
     """One stage of cleaning."""
 
+    against: ClassVar[str] = "All noise"
+
+    def at_rate(self, fs: float, notes: list[str]) -> Self | None:
+        """This step as a sampling rate allows it, or None to skip it. Quick: it reads no signal.
+
+        A value that was typed (it is in `model_fields_set`) is refused. A default is lowered or
+        skipped, with a sentence added to `notes`.
+        """
+        return self
+
+    def check(self, fs: float, reference_names: Sequence[str]) -> None:
+        """Refuse what is impossible for a recording of this rate with these reference channels."""
+        self.at_rate(fs, [])
+
     def resolve(self, signal: Recording, run: Run) -> Self | None:
         """This step with every open parameter settled for the signal, or None to skip it."""
-        return self
+        return self.at_rate(signal.fs, run.notes)
+
+    def cautions(self, fs: float) -> list[str]:
+        """Sentences on what this step, once resolved, is known to distort."""
+        return []
 
     @abstractmethod
     def apply(self, signal: Recording, run: Run) -> Recording:
@@ -53,13 +89,13 @@ M = TypeVar("M", bound=Method)
 @cache
 def steps() -> dict[str, type[Step]]:
     """Every step, by name."""
-    return _named(Step)
+    return _named(Step)  # type: ignore[type-abstract]
 
 
 @cache
 def detectors() -> dict[str, type[Detector]]:
     """Every detector, by name."""
-    return _named(Detector)
+    return _named(Detector)  # type: ignore[type-abstract]
 
 
 def _named(base: type[M]) -> dict[str, type[M]]:

@@ -19,7 +19,19 @@ def provenance(recording: Recording, applied: Recipe, notes: list[str]) -> dict[
         "preset": applied.preset,
         "recipe": applied.as_json(),
         "notes": notes,
+        "cautions": applied.cautions(recording.fs),
+        "methods": methods_paragraph(recording, applied, notes),
     }
+
+
+def methods_paragraph(recording: Recording, applied: Recipe, notes: list[str]) -> str:
+    """What was applied, in order, as sentences that can go into a paper."""
+    fs, n_leads = recording.fs, len(recording.leads)
+    leads = "one lead" if n_leads == 1 else f"{n_leads} leads"
+    preset = f", using its “{applied.preset}” preset" if applied.preset else ""
+    opening = f"The ECG ({leads} at {fs:g} Hz) was processed with ECGWeb {__version__}{preset}."
+    steps = [step.describe(fs) for step in applied.steps] or ["No filter was applied."]
+    return " ".join([opening, *steps, *applied.cautions(fs), *notes, applied.detector.describe(fs)])
 
 
 def _of_file(path: Path) -> str:
