@@ -7,6 +7,7 @@ taken across a break; and a long recording's band powers are means over five-min
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class NnSeries:
     @classmethod
     def of(cls, rhythm: Rhythm) -> NnSeries:
         index, fs = np.flatnonzero(rhythm.is_nn), rhythm.fs
-        times_s, ms = rhythm.samples[index + 1] / fs, rhythm.rr[index] * 1000 / fs
+        times_s, ms = rhythm.samples[1:][index] / fs, rhythm.rr[index] * 1000 / fs
         return cls(rhythm.start / fs, rhythm.stop / fs, times_s, ms, np.diff(index) == 1)
 
     def pairs_ms(self) -> tuple[Floats, Floats]:
@@ -48,6 +49,7 @@ class NnSeries:
         """Element k counts the intervals from k to k + 1 times 1/128 s."""
         return np.bincount((self.ms / BIN_MS).astype(np.intp))
 
+    @cached_property
     def spectrum(self) -> hrv_spectrum.Spectrum | None:
         return hrv_spectrum.spectrum(self.times_s, self.ms, self.start_s, self.stop_s)
 
@@ -122,7 +124,7 @@ def _geometric(nn: NnSeries) -> Figures:
 
 
 def _bands(nn: NnSeries) -> Figures:
-    spectrum = nn.spectrum()
+    spectrum = nn.spectrum
     if spectrum is None:
         reason = (
             "Needs a five-minute window (in a shorter span, two minutes) that is at least "

@@ -48,15 +48,16 @@ def spectrum(times_s: Floats, nn_ms: Floats, start_s: float, stop_s: float) -> S
     for k in range(0, len(starts_s), BATCH_WINDOWS):
         batch = slice(k, k + BATCH_WINDOWS)
         series = np.interp(starts_s[batch, None] + offsets_s, times_s, nn_ms)
-        total += (_density(series)[:, : len(hz)] * _correction(hz, mean_nn_s[batch])).sum(axis=0)
+        density = periodograms(series, RESAMPLED_HZ)[:, : len(hz)]
+        total += (density * _correction(hz, mean_nn_s[batch])).sum(axis=0)
     return Spectrum(window_s, len(starts_s), hz, total / len(starts_s))
 
 
-def _density(series: Floats) -> Floats:
+def periodograms(series: Floats, fs: float) -> Floats:
     """One-sided Hann periodograms of the rows, less their means."""
     taper = np.hanning(series.shape[1] + 1)[:-1]
-    centred = series - np.average(series, axis=1, weights=taper, keepdims=True)
-    return np.abs(np.fft.rfft(centred * taper)) ** 2 * 2 / (RESAMPLED_HZ * np.sum(taper**2))
+    centred = series - (series @ taper / taper.sum())[:, None]
+    return np.abs(np.fft.rfft(centred * taper)) ** 2 * 2 / (fs * np.sum(taper**2))
 
 
 def _correction(hz: Floats, mean_nn_s: Floats) -> Floats:
@@ -66,4 +67,4 @@ def _correction(hz: Floats, mean_nn_s: Floats) -> Floats:
     heart rate there are only mirror images, which are dropped.
     """
     cycles = hz * mean_nn_s[:, None]
-    return (cycles <= 0.5) / np.sinc(np.minimum(cycles, 0.5)) ** 4
+    return (cycles <= 0.5) / np.square(np.square(np.sinc(np.minimum(cycles, 0.5))))

@@ -33,7 +33,8 @@ def episodes(starts: NDArray[np.int64], stops: NDArray[np.int64], fs: float) -> 
     runs = runs[entered[runs[:, 1]] > entered[runs[:, 0]]]
     inside = spans.contains(runs, np.arange(len(starts)))
     reach = round(MAX_BLIND_S * fs)
-    found = spans.merge(np.column_stack([starts[inside], stops[inside] + reach])) - [0, reach]
+    found = spans.merge(np.column_stack([starts[inside], stops[inside] + reach]))
+    found[:, 1] -= reach
     return found[found[:, 1] - found[:, 0] >= MIN_EPISODE_S * fs]
 
 

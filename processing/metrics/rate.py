@@ -1,5 +1,7 @@
 """Heart rate, from beats of every class."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,35 +11,46 @@ from .rhythm import Rhythm
 RATE_INTERVALS = 8
 
 
+class Stretch(NamedTuple):
+    start: int
+    stop: int
+    bpm: float
+
+
 def running_bpm(rhythm: Rhythm, width: int = RATE_INTERVALS) -> NDArray[np.float64]:
     """Element k is the rate from beat k to beat k + width; NaN unless all of that was measured."""
-    breaks = np.r_[0, np.cumsum(~rhythm.measured)]
     bpm = 60 * rhythm.fs * width / (rhythm.samples[width:] - rhythm.samples[:-width])
-    bpm[(breaks[width:] > breaks[:-width])[: len(bpm)]] = np.nan
+    spoilt = (np.flatnonzero(~rhythm.measured)[:, None] - np.arange(width)).ravel()
+    bpm[spoilt[(spoilt >= 0) & (spoilt < len(bpm))]] = np.nan
     return bpm
 
 
-def heart_rate(rhythm: Rhythm) -> dict[str, float | None]:
-    """The mean over all measured intervals, and the extremes of the running rate.
+def extremes(rhythm: Rhythm) -> list[Stretch]:
+    """The slowest and the fastest stretch, if any interval was measured.
 
-    One early beat is not the day's fastest rate, so the extremes are over eight intervals, or
-    over the longest unbroken stretch where there is none of eight. Their times are the middles.
+    One early beat is not the day's fastest rate, so a stretch is eight intervals, or as many as
+    follow one another unbroken where that is fewer.
     """
-    stretches = spans.from_mask(rhythm.measured)
-    if not len(stretches):
-        return dict.fromkeys(["min_bpm", "mean_bpm", "max_bpm", "min_at_s", "max_at_s"])
-    width = min(RATE_INTERVALS, int(np.diff(stretches).max()))
+    unbroken = spans.from_mask(rhythm.measured)
+    if not len(unbroken):
+        return []
+    width = min(RATE_INTERVALS, int(np.diff(unbroken).max()))
     bpm = running_bpm(rhythm, width)
-    slowest, fastest = int(np.nanargmin(bpm)), int(np.nanargmax(bpm))
+    firsts = (np.argmax(bpm == furthest.reduce(bpm)) for furthest in (np.fmin, np.fmax))
+    at = rhythm.samples
+    return [Stretch(int(at[k]), int(at[k + width]), float(bpm[k])) for k in firsts]
+
+
+def heart_rate(rhythm: Rhythm) -> dict[str, float | None]:
+    """The mean over all measured intervals, and the extremes with the times of their middles."""
+    if not (stretches := extremes(rhythm)):
+        return dict.fromkeys(["min_bpm", "mean_bpm", "max_bpm", "min_at_s", "max_at_s"])
+    slowest, fastest = stretches
     mean = 60 * rhythm.fs / float(rhythm.rr.mean(where=rhythm.measured))
     return {
-        "min_bpm": round(min(float(bpm[slowest]), mean), 1),
+        "min_bpm": round(min(slowest.bpm, mean), 1),
         "mean_bpm": round(mean, 1),
-        "max_bpm": round(max(float(bpm[fastest]), mean), 1),
-        "min_at_s": _middle_s(rhythm, slowest, width),
-        "max_at_s": _middle_s(rhythm, fastest, width),
+        "max_bpm": round(max(fastest.bpm, mean), 1),
+        "min_at_s": round((slowest.start + slowest.stop) // 2 / rhythm.fs, 3),
+        "max_at_s": round((fastest.start + fastest.stop) // 2 / rhythm.fs, 3),
     }
-
-
-def _middle_s(rhythm: Rhythm, first: int, width: int) -> float:
-    return round(int(rhythm.samples[first] + rhythm.samples[first + width]) / 2 / rhythm.fs, 3)

@@ -57,6 +57,8 @@ class Rhythm:
     def within(self, start: int, stop: int) -> Rhythm:
         """The part in [start, stop). Irregular rhythm stays as it was judged in the whole."""
         start, stop = max(start, self.start), min(stop, self.stop)
+        if (start, stop) == (self.start, self.stop):
+            return self
         first, last = np.searchsorted(self.samples, [start, stop])
         return replace(
             self,

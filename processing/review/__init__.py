@@ -1,0 +1,1 @@
+"""Reviewing a result: events, trends, corrections and the report."""

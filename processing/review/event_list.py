@@ -1,0 +1,102 @@
+"""Counting, ordering and describing the events that were found."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import clock
+from .events import NAMES, Found, Kind
+
+Order = Literal["time", "severity"]
+
+CENTRED_UP_TO_S = 8  # an event too long for one strip is shown from its onset
+RATE_WORDS = {"slow": "down to", "fast": "up to", "irregular": "mean"}
+
+
+@dataclass(frozen=True, eq=False)
+class EventList:
+    fs: float
+    found: dict[Kind, Found]
+
+    def positions(self, kind: Kind, index: NDArray[np.intp] | None = None) -> NDArray[np.int64]:
+        """The sample on which to centre the strip of each event, or of some."""
+        start, stop = self.found[kind].spans[slice(None) if index is None else index].T
+        centred = (stop - start <= CENTRED_UP_TO_S * self.fs) | (kind in ("slowest", "fastest"))
+        return np.where(centred, (start + stop) // 2, start)
+
+    def touching(self, kind: Kind, start: int, stop: int) -> NDArray[np.intp]:
+        """Which events of a kind reach into [start, stop)."""
+        first, last = self.found[kind].spans.T
+        return np.flatnonzero((first < stop) & (np.maximum(last, first + 1) > start))
+
+    def gravest_first(self, kind: Kind, index: NDArray[np.intp]) -> NDArray[np.intp]:
+        found = self.found[kind]
+        if kind in ("slow", "fast") and found.bpm is not None:
+            return index[np.argsort(found.bpm[index] * (1 if kind == "slow" else -1), stable=True)]
+        length = np.diff(found.spans[index])[:, 0]
+        if found.beats is not None:  # the most beats, and of those the fastest
+            return index[np.lexsort([length, -found.beats[index]])]
+        return index[np.argsort(-length, stable=True)]
+
+    def page(
+        self, kinds: Collection[Kind], span: tuple[int, int], order: Order, offset: int, limit: int
+    ) -> dict[str, Any]:
+        """Some events of the given kinds (none means all), and the counts of every kind."""
+        inside = {kind: self.touching(kind, *span) for kind in self.found}
+        chosen = [kind for kind in inside if not kinds or kind in kinds]
+        if order == "severity":
+            inside |= {kind: self.gravest_first(kind, inside[kind]) for kind in chosen}
+        index = np.concatenate([inside[kind] for kind in chosen])
+        which = np.repeat(np.arange(len(chosen)), [len(inside[kind]) for kind in chosen])
+        rows = np.arange(len(index))
+        if order == "time":
+            at = np.concatenate([self.positions(kind, inside[kind]) for kind in chosen])
+            rows = np.argsort(at, stable=True)
+        return {
+            "total": len(rows),
+            "offset": offset,
+            "kinds": [{"kind": k, "name": NAMES[k], "count": len(v)} for k, v in inside.items()],
+            "events": [self.describe(chosen[which[r]], index[r]) for r in rows[offset:][:limit]],
+        }
+
+    def next(self, kinds: Collection[Kind], time_s: float, forwards: bool) -> dict[str, Any] | None:
+        """The nearest event strictly after or before a time; of two at once, the graver."""
+        nearest: tuple[int, Kind, int] | None = None
+        for kind in (kind for kind in self.found if not kinds or kind in kinds):
+            distance = (self.positions(kind) - round(time_s * self.fs)) * (1 if forwards else -1)
+            ahead = np.flatnonzero(distance > 0)
+            if len(ahead):
+                k = ahead[distance[ahead].argmin()]
+                if nearest is None or distance[k] < nearest[0]:
+                    nearest = (distance[k], kind, k)
+        return self.describe(*nearest[1:]) if nearest else None
+
+    def describe(self, kind: Kind, k: int) -> dict[str, Any]:
+        found = self.found[kind]
+        start, stop = found.spans[k].tolist()
+        beats = None if found.beats is None else int(found.beats[k])
+        bpm = None if found.bpm is None else round(float(found.bpm[k]), 1)
+        written = found.texts[k] if found.texts else ""
+        return {
+            "kind": kind,
+            "name": NAMES[kind],
+            "start_s": round(start / self.fs, 5),
+            "stop_s": round(stop / self.fs, 5),
+            "time_s": round(int(self.positions(kind, np.array([k]))[0]) / self.fs, 5),
+            "beats": beats,
+            "bpm": bpm,
+            "text": written or _words(kind, (stop - start) / self.fs, beats, bpm),
+        }
+
+
+def _words(kind: Kind, length_s: float, beats: int | None, bpm: float | None) -> str:
+    if kind == "pause":
+        return f"{length_s:.2f} s"
+    if kind in RATE_WORDS:
+        return f"{clock.duration(length_s)}, {RATE_WORDS[kind]} {bpm:.0f} bpm"
+    if bpm is not None:
+        return f"{beats} beats at {bpm:.0f} bpm" if beats else f"{bpm:.0f} bpm"
+    return clock.duration(length_s) if length_s else ""

@@ -1,0 +1,169 @@
+"""A recording as a reviewer sees it after some edits. Each view is worked out on demand."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spans
+from ..errors import InputError
+from ..metrics.hrv import NnSeries
+from ..metrics.rhythm import Rhythm
+from ..metrics.summary import CLASSES, measure
+from ..recording import Mark, Recording
+from ..result import Result
+from . import events, trends, waveforms
+from .corrections import as_result
+from .draft import Draft
+from .edits import Edit
+from .event_list import EventList
+from .events import Thresholds
+from .hrv_plots import hrv_plots
+from .polarity import reversal_warning
+from .series import listed, spread
+from .shapes import UNSORTED, Shapes, compared_leads
+
+Span = tuple[int, int]
+
+EXAMPLES = 12
+
+
+class Review:
+    def __init__(
+        self, automatic: Result, raw: Recording, shapes: Shapes, edits: Sequence[Edit] = ()
+    ) -> None:
+        self.draft, self.shapes = Draft(automatic, shapes).apply(edits), shapes
+        self.raw, self.cleaned = self.draft.signal(raw), self.draft.signal(automatic.cleaned)
+        self.beats, self.quality = self.draft.sheet.beats(), self.draft.quality
+        self.marks, self.inverted_leads = tuple(self.draft.marks), sorted(self.draft.inverted_leads)
+        self._events: tuple[Thresholds, EventList] | None = None
+
+    @cached_property
+    def result(self) -> Result:
+        """The corrected result with its metrics. `beats`, `quality` and `marks` cost far less."""
+        if not self.draft.applied:
+            return self.draft.automatic
+        return as_result(self.draft, self.beats, self._summary)
+
+    @cached_property
+    def rhythm(self) -> Rhythm:
+        return Rhythm.of(self.cleaned, self.beats, self.quality, self._notable_marks)
+
+    @cached_property
+    def rhythm_only(self) -> spans.Spans:
+        return trends.rhythm_only_spans(self.quality, self.cleaned.fs)
+
+    def span(self, start_s: float = 0, stop_s: float | None = None) -> Span:
+        """A span in samples, cut to the recording."""
+        fs, duration_s = self.cleaned.fs, self.cleaned.duration_s
+        stop_s = duration_s if stop_s is None else stop_s
+        start, stop = (round(min(max(time_s, 0), duration_s) * fs) for time_s in (start_s, stop_s))
+        if stop <= start:
+            raise InputError(
+                f"The span from {start_s:g} s to {stop_s:g} s holds nothing of the recording, "
+                f"which runs from 0 s to {duration_s:g} s.",
+                "invalid_span",
+            )
+        return start, stop
+
+    def events(self, thresholds: Thresholds) -> EventList:
+        latest = self._events
+        if latest is None or latest[0] != thresholds:
+            found = events.find(self.rhythm, self._notable_marks, thresholds)
+            latest = self._events = thresholds, EventList(self.cleaned.fs, found)
+        return latest[1]
+
+    def overview(self, span: Span, points: int, thresholds: Thresholds) -> dict[str, Any]:
+        rhythm = self.rhythm.within(*span)
+        return trends.overview(rhythm, self.rhythm_only, self.events(thresholds), points)
+
+    def metrics(self, span: Span, thresholds: Thresholds) -> dict[str, Any]:
+        rhythm = self.rhythm.within(*span)
+        return {
+            "start_s": rhythm.start / rhythm.fs,
+            "stop_s": rhythm.stop / rhythm.fs,
+            **(self._summary if rhythm is self.rhythm else measure(rhythm)),
+            "hourly": trends.hourly(rhythm, self.events(thresholds), self.cleaned.start),
+        }
+
+    def hrv_plots(self, span: Span) -> dict[str, Any]:
+        rhythm = self.rhythm.within(*span)
+        return self._hrv_plots if rhythm is self.rhythm else hrv_plots(NnSeries.of(rhythm))
+
+    def spectrum(self, span: Span, lead: int) -> dict[str, Any]:
+        return waveforms.spectrum(self.raw, self.cleaned, span, self._lead(lead))
+
+    def average_beats(self, span: Span, lead: int) -> dict[str, Any]:
+        rhythm = self.rhythm.within(*span)
+        return waveforms.average_beats(self.raw, self.cleaned, rhythm, self._lead(lead))
+
+    def lead_warnings(self) -> list[dict[str, Any]]:
+        """For the leads that look reversed and have not been inverted."""
+        commonest = self.shapes.of_beat == 0
+        normal = np.count_nonzero(self.draft.automatic.beats.labels[commonest] == "N")
+        if 2 * normal <= np.count_nonzero(commonest):  # paced and ventricular beats point anywhere
+            return []
+        times_s = waveforms.beat_offsets(self.cleaned.fs) / self.cleaned.fs
+        return [
+            {"lead": lead, "text": text}
+            for lead, name in enumerate(self.cleaned.leads)
+            if lead not in self.inverted_leads
+            and (text := reversal_warning(name, times_s, self.shapes.mv[0, :, lead]))
+        ]
+
+    def shape_list(self) -> dict[str, Any]:
+        fs, leads = self.cleaned.fs, compared_leads(len(self.cleaned.leads))
+        described = (self._describe_shape(shape, leads) for shape in range(len(self.shapes.mv)))
+        return {
+            "times_s": listed(waveforms.beat_offsets(fs) / fs, 4),
+            "leads": leads,
+            "unsorted": int(np.count_nonzero(self._shape_of_counted == UNSORTED)),
+            "shapes": [shape for shape in described if shape["beats"]],
+        }
+
+    def shape_at(self, time_s: float) -> dict[str, Any]:
+        sample, label = self.draft.sheet.nearest(self.draft.sample(time_s))
+        shape = int(self.draft.sheet.shape_of_beats()[np.searchsorted(self.beats.samples, sample)])
+        found = {"time_s": round(sample / self.cleaned.fs, 6), "label": label}
+        if shape == UNSORTED:
+            return found | {"shape": None, "beats": 1}
+        return found | {"shape": shape, "beats": int(np.sum(self._shape_of_counted == shape))}
+
+    @cached_property
+    def _notable_marks(self) -> list[Mark]:
+        """A paced recording has a mark for every beat, and none of those is an event."""
+        return [mark for mark in self.marks if mark.kind != "pacing_spike"]
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return measure(self.rhythm)
+
+    @cached_property
+    def _hrv_plots(self) -> dict[str, Any]:
+        return hrv_plots(NnSeries.of(self.rhythm))
+
+    @cached_property
+    def _shape_of_counted(self) -> NDArray[np.int8]:
+        """The shape of each beat of `rhythm`."""
+        counted = np.searchsorted(self.beats.samples, self.rhythm.samples)
+        return self.draft.sheet.shape_of_beats()[counted]
+
+    def _describe_shape(self, shape: int, leads: list[int]) -> dict[str, Any]:
+        members = np.flatnonzero(self._shape_of_counted == shape)
+        labels, mv = self.rhythm.labels[members], self.shapes.mv[shape]
+        return {
+            "shape": shape,
+            "beats": len(members),
+            "by_class": {label: int(np.count_nonzero(labels == label)) for label in CLASSES},
+            "mv": [listed(-mv[:, k] if k in self.inverted_leads else mv[:, k], 3) for k in leads],
+            "examples_s": listed(
+                self.rhythm.samples[spread(members, EXAMPLES)] / self.rhythm.fs, 5
+            ),
+        }
+
+    def _lead(self, lead: int) -> int:
+        if not 0 <= lead < (count := len(self.cleaned.leads)):
+            raise InputError(f"There is no lead {lead}: there are {count}, numbered from 0.")
+        return lead
