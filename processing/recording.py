@@ -5,17 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import limits
 from .errors import InputError
 
 Samples = NDArray[np.floating]
 RangeReader = Callable[[int, int], Samples]
 """Reads [start, stop), which lies within the signal. Safe to call from several threads."""
+
+UNKNOWN_DATE = date(1985, 1, 1)
+"""The date in `Recording.start` when only the time of day is known, as in EDF+."""
 
 
 @dataclass(frozen=True)
@@ -69,20 +73,24 @@ class Recording:
     ) -> Recording:
         """Wrap samples in mV, shaped (samples, leads), with NaN where they are missing.
 
-        `references` maps names to non-ECG channels of the same rate and length.
+        `references` maps names to non-ECG channels of the same rate and length. Masked
+        and infinite values count as missing.
         """
-        data = np.asarray(mv, dtype=float)
+        data = _numbers(mv, "The samples")
         data = data[:, None] if data.ndim == 1 else data
-        if data.ndim != 2 or not data.size:
-            raise InputError(f"Expected samples shaped (samples, leads), not {data.shape}.")
-        if not (math.isfinite(fs) and fs > 0):
-            raise InputError(f"The sampling rate must be a positive number of Hz, not {fs}.")
+        fs = _checked_rate(fs)
+        _check_shape(data.shape, fs)
         n_samples, n_leads = data.shape
-        leads = list(names or (f"ECG {k + 1}" for k in range(n_leads)))
-        if len(leads) != n_leads:
-            raise InputError(f"There are {n_leads} leads but {len(leads)} names.")
+        given = [names] if isinstance(names, str) else names
+        leads = [f"ECG {k + 1}" for k in range(n_leads)] if given is None else list(map(str, given))
+        if len(set(leads)) != n_leads or len(leads) != n_leads:
+            raise InputError(f"The {n_leads} leads need as many different names, not {leads}.")
+        warnings: tuple[str, ...] = ()
+        if (infinite := np.isinf(data)).any():
+            data = np.where(infinite, np.nan, data)
+            warnings = (f"Infinite values were taken as missing samples ({infinite.sum()}).",)
         others = tuple(_reference(k, v, fs, n_samples) for k, v in (references or {}).items())
-        return cls(float(fs), leads, n_samples, lambda a, b: data[a:b].copy(), others)
+        return cls(fs, leads, n_samples, lambda a, b: data[a:b].copy(), others, warnings=warnings)
 
     @property
     def duration_s(self) -> float:
@@ -112,15 +120,49 @@ class Recording:
             return at
         first = min(int(at[0]), channel.n_samples - 1)
         last = min(int(at[-1]) + 2, channel.n_samples)
-        return np.interp(at, np.arange(first, last), channel.reader(first, last))
+        values = np.asarray(channel.reader(first, last), np.float64)
+        return np.interp(at, np.arange(first, last), values)
 
     def with_reader(self, reader: RangeReader) -> Recording:
         """The same recording with other samples: how a step passes its output on."""
         return replace(self, reader=reader)
 
 
+def _numbers(values: ArrayLike, what: str) -> NDArray[np.float64]:
+    try:
+        if not np.iscomplexobj(values):
+            if isinstance(values, np.ma.MaskedArray):
+                return np.ma.filled(values.astype(float), np.nan)
+            return np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{what} must be real numbers, in rows of equal length.")
+
+
+def _checked_rate(fs: float) -> float:
+    try:
+        if 0 < float(fs) < math.inf:
+            return float(fs)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"The sampling rate must be a positive number of Hz, not {fs!r}.")
+
+
+def _check_shape(shape: tuple[int, ...], fs: float) -> None:
+    if len(shape) != 2 or 0 in shape:
+        raise InputError(f"Expected samples shaped (samples, leads), not {shape}.")
+    n_samples, n_leads = shape
+    if n_leads > max(n_samples, limits.LEADS.value):
+        raise InputError(
+            f"The array is shaped {shape}, which would be {n_leads} leads of {n_samples} samples. "
+            "Transpose it to (samples, leads)."
+        )
+    limits.check_recording(fs, n_leads, n_samples)
+
+
 def _reference(name: str, values: ArrayLike, fs: float, n_samples: int) -> Reference:
-    data = np.asarray(values, dtype=float)
+    data = _numbers(values, f"The values of the reference {name!r}")
+    data = np.where(np.isinf(data), np.nan, data)
     if data.shape != (n_samples,):
         raise InputError(
             f"The reference {name!r} is shaped {data.shape}; it needs {n_samples} samples."

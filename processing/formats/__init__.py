@@ -1,17 +1,9 @@
-"""Readers and writers, one file a format."""
+"""Readers and writers, one module a format.
 
-from collections.abc import Sequence
-from os import PathLike
+A reader's `read(path, options)` gives a `Source`: the file's channels as stored. `assemble` then
+chooses the leads and settles rate and unit in the same way for every format.
+"""
 
-from ..recording import Recording
+from .reading import Inspection, inspect, read
 
-
-def read(
-    path: str | PathLike[str],
-    fs: float | None = None,
-    unit: str | None = None,
-    gain: float | None = None,
-    baseline: float = 0,
-    channels: Sequence[str] | None = None,
-) -> Recording:
-    raise NotImplementedError
+__all__ = ["Inspection", "inspect", "read"]

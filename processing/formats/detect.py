@@ -1,0 +1,127 @@
+"""Which format a file is in, by its content."""
+
+import re
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+from ..errors import InputError
+from . import ishne, ranges
+from .edf.header import is_edf
+from .source import EXPORT_ADVICE
+from .text.encoding import decode_start
+from .wfdb.header import is_header
+
+ARCHIVES = ("zip", "gzip", "tar")
+
+# The value is the name of the module that reads it, or one of ARCHIVES.
+_SIGNATURES = {
+    re.escape(ishne.MAGIC): "ishne",
+    rb".{128}DICM": "dicom",
+    rb".{16}SCPECG": "scp",
+    rb"MATLAB \d": "mat",
+    rb"\x93NUMPY": "npy",
+    rb"(RIFF|RIFX|RF64)....WAVE": "wav",
+    rb"\x1f\x8b\x08": "gzip",
+    rb".{257}ustar[\0 ]": "tar",
+}
+_REFUSALS = {
+    rb".{0,64}%PDF-": f"a PDF printout: a picture of an ECG, without its samples. {EXPORT_ADVICE} "
+    "From an Apple Watch, use Export All Health Data, whose electrocardiograms folder holds CSV.",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|....ftyp|RIFF....WEBP": "a picture or a video, "
+    f"without an ECG's samples. {EXPORT_ADVICE}",
+    re.escape(ishne.ANNOTATION_MAGIC): "an ISHNE list of beats, without the waveform. Give the "
+    ".ecg file that goes with it.",
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Office document. Save it as .xlsx without "
+    "a password, or as CSV.",
+    rb"Rar!|7z\xbc\xaf|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "an archive of another kind. Pack "
+    "the files as zip instead.",
+    rb"\x89HDF": "an HDF5 file, whose layout is its writer's own. Save the ECG as EDF or CSV.",
+    rb"@ ?MFR ": f"an MFER file, which is not supported. {EXPORT_ADVICE}",
+    rb"ALIVE\0": f"a Kardia .atc file, which is not supported. {EXPORT_ADVICE}",
+}
+_WFDB_ANNOTATIONS = (".atr", ".qrs", ".ecg", ".ann", ".ari", ".wqrs", ".apn")
+
+
+def detect(path: Path) -> str | None:
+    """The format's key, or None if the content is not that of any format we read."""
+    start = ranges.head(path, 1 << 16)
+    if start.startswith((b"PK\3\4", b"PK\5\6")):
+        return _kind_of_zip(path)
+    for signature, key in _SIGNATURES.items():
+        if re.match(signature, start, re.DOTALL):
+            return key
+    if is_edf(start):
+        return "edf"
+    if not start or _refusal(start):
+        return None
+    if (text := decode_start(start)) is None:
+        return _kind_of_binary(start)
+    if text.lstrip().startswith("<"):
+        return "xml"
+    return "wfdb" if is_header(start) or path.suffix.lower() == ".hea" else "text"
+
+
+def unrecognised(path: Path) -> InputError:
+    """What to say about a file in no format that we read."""
+    start, suffix = ranges.head(path, 1024), path.suffix.lower()
+    if not start:
+        return InputError("The file is empty. Copy or export it again.", "no_samples")
+    if what := _refusal(start):
+        return InputError(f"This is {what}", "unsupported_format")
+    if suffix == ".dat" and path.stem.lower() not in ("flash", "ecgraw"):
+        return InputError(
+            f"This looks like a WFDB signal file, and its header {path.stem}.hea is missing. Give "
+            "both files together. If it came straight from a Holter recorder, it is in the maker's "
+            f"own format. {EXPORT_ADVICE}",
+            "missing_file",
+        )
+    if suffix in _WFDB_ANNOTATIONS and _ends_like_annotations(path):
+        return InputError(
+            "This looks like a WFDB annotation file: a list of beats, without the waveform. Give "
+            "the record's .hea and .dat files.",
+            "no_ecg",
+        )
+    return InputError(
+        "The file is in no format that can be read. Holter recorders keep their data in private "
+        f"formats. {EXPORT_ADVICE}",
+        "unsupported_format",
+    )
+
+
+def _refusal(start: bytes) -> str | None:
+    return next((why for sign, why in _REFUSALS.items() if re.match(sign, start, re.DOTALL)), None)
+
+
+def _ends_like_annotations(path: Path) -> bool:
+    size = path.stat().st_size
+    return size % 2 == 0 and not ranges.read_bytes(path, size - 2, 2).any()
+
+
+def _kind_of_zip(path: Path) -> str:
+    """Workbooks and .npz files are zips too."""
+    with (
+        suppress(zipfile.BadZipFile, ValueError, NotImplementedError),
+        zipfile.ZipFile(path) as zip_,
+    ):
+        names = zip_.namelist()
+        if "xl/workbook.xml" in names:
+            return "xlsx"
+        if names and path.suffix.lower() != ".zip" and all(n.endswith(".npy") for n in names):
+            return "npy"
+    return "zip"
+
+
+def _kind_of_binary(start: bytes) -> str | None:
+    """Formats without a signature, known by the first fields of their header."""
+    if re.match(rb"[\x02\x08]\0..(UL|UI|CS|OB|.\0\0\0)", start, re.DOTALL) and b"1.2.840" in start:
+        return "dicom"
+    if re.match(
+        rb"[\0\x0a\x14\x1e\x28\x32]\0{3}.{8}\0{4}[\2-\x40]\0{3}[A-Za-z]\w*\0", start, re.DOTALL
+    ):
+        return "mat"
+    for order in ("little", "big"):
+        version, size = (int.from_bytes(start[at : at + 4], order) for at in (2, 6))
+        if 30 <= version <= 200 and 100 <= size <= 100_000:
+            return "biopac"
+    return None

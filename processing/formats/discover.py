@@ -1,0 +1,105 @@
+"""Sorting files into recordings: which belong together, and what the archives hold."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import limits
+from ..errors import InputError
+from . import wfdb
+from .archives import Budget, unpack, unused
+from .detect import ARCHIVES, detect
+from .guard import as_input_errors
+
+_RIDERS = (".atr", ".ann", ".info", ".qrs", ".xws", ".hea-")
+_CLUTTER = re.compile(
+    r"\.(_.*|ds_store|git\w*)|(readme|licen[sc]e|copying|changelog|sha\d*sums|md5sums)(\.\w+)?"
+    r"|annotators|dicomdir|records(-\w+)?|thumbs\.db|desktop\.ini|.*\.(md|html?|dtd|xsd|xslt?|css)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A recording, or a file of which `inspect` will say why it is none."""
+
+    main: Path
+    files: tuple[Path, ...]  # `main` first; two WFDB headers may share a signal file
+    error: InputError | None = None  # why an archive could not be unpacked
+
+
+def find_recordings(folder: Path) -> list[Found]:
+    """The recordings among the files of one upload. Archives are unpacked inside the folder."""
+    return sort_files(sorted(path for path in folder.rglob("*") if path.is_file()), folder)
+
+
+def sort_files(files: Iterable[Path], workspace: Path) -> list[Found]:
+    """The recordings among these files, which stay unchanged. Archives go under `workspace`."""
+    unpacker = _Unpacker(workspace)
+    for path in files:
+        unpacker.add(path, depth=0)
+    found = _group(unpacker.kinds) + unpacker.failed
+    return [entry for entry in found if not _CLUTTER.fullmatch(entry.main.name)] or found
+
+
+def main_file(path: Path) -> Path:
+    """The WFDB header beside a file, if one claims it; otherwise the file itself."""
+    if path.name and path.suffix.lower() != ".hea":
+        for header in (path.with_suffix(".hea"), path.with_suffix(".HEA")):
+            if header.is_file() and path in wfdb.files_of(header):
+                return header
+    return path
+
+
+class _Unpacker:
+    def __init__(self, workspace: Path) -> None:
+        self.workspace = workspace
+        self.budget = Budget()
+        self.kinds: dict[Path, str | None] = {}
+        self.failed: list[Found] = []
+
+    def add(self, path: Path, depth: int) -> None:
+        if depth and ("__MACOSX" in path.parts or path.name.startswith("._")):
+            return
+        try:
+            with as_input_errors("input"):
+                kind = detect(path) if path.is_file() else None
+            if kind in ARCHIVES:
+                self._open(path, str(kind), depth + 1)
+            else:
+                self.kinds[path] = kind
+        except InputError as error:
+            self.failed.append(Found(path, (path,), error))
+
+    def _open(self, path: Path, kind: str, depth: int) -> None:
+        limits.ARCHIVE_DEPTH.check(depth, "Archives are nested", "Unpack the outer ones")
+        if kind == "gzip" and path.is_relative_to(self.workspace):
+            folder = path.parent  # so that 100.dat.gz still lies beside 100.hea
+        elif kind == "gzip":
+            folder = self.workspace
+        else:
+            folder = unused(self.workspace / "unpacked")
+            folder.mkdir()
+        before = len(self.kinds) + len(self.failed)
+        for member in unpack(path, kind, folder, self.budget):
+            self.add(member, depth)
+        if len(self.kinds) + len(self.failed) == before:
+            raise InputError("The archive holds no files. Pack the recording again.", "no_samples")
+
+
+def _group(kinds: dict[Path, str | None]) -> list[Found]:
+    named = {path: wfdb.files_of(path) for path, kind in kinds.items() if kind == "wfdb"}
+    claimed = {file for files in named.values() for file in files}
+    mains = [path for path in kinds if path not in claimed]
+    stems = {p.with_suffix("") for p in mains if kinds[p] and p.suffix.lower() not in _RIDERS}
+    riders: dict[Path, list[Path]] = {}
+    for path in mains:
+        is_annotator = not kinds[path] and path.with_suffix(".hea") in named
+        if path.with_suffix("") in stems and (path.suffix.lower() in _RIDERS or is_annotator):
+            riders.setdefault(path.with_suffix(""), []).append(path)
+    return [
+        Found(path, (path, *named.get(path, ()), *riders.get(path.with_suffix(""), ())))
+        for path in mains
+        if path not in riders.get(path.with_suffix(""), ())
+    ] or [Found(path, (path,)) for path in kinds]

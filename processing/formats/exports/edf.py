@@ -1,0 +1,152 @@
+"""EDF+C. It has no code for a missing sample, so a gap is the digital minimum, annotated."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...recording import Recording
+from ...result import Beats, Result
+from ..edf import annotations
+from ..edf.header import BLOCK, FILE_FIELDS, LEAD_TRANSDUCER, SIGNAL_FIELDS
+from .files import Files
+from .notes import ascii_names, notes, origin
+from .survey import Survey, counts, survey
+
+Span = tuple[int, int, str]  # start, stop, text
+LEAST, MOST = -32768, 32767
+_STAMP_BYTES = 20  # room for a record's own start
+
+
+@dataclass(frozen=True)
+class _Layout:
+    per_record: int
+    record_s: float
+    n_records: int
+    note_bytes: int
+
+
+def files(result: Result) -> Files:
+    spans = [(note.start, note.stop, note.text) for note in notes(result)]
+    return {"cleaned.edf": _written(result.cleaned, result.beats, spans, origin(result))}
+
+
+def as_recorded(recording: Recording) -> Iterator[bytes]:
+    """An uncleaned recording with the text of its marks. For signals that are no patient's."""
+    no_beats = Beats(np.empty(0, np.int64), np.empty(0, np.str_))
+    return _written(recording, no_beats, [(m.start, m.stop, m.text) for m in recording.marks], "")
+
+
+def record_size(fs: float) -> tuple[int, float]:
+    """Samples and seconds in a data record, whose ratio is as near the rate as eight digits get.
+
+    The record is as near to a second as that allows, and no longer than ten.
+    """
+    sizes = np.arange(math.ceil(fs / 10), math.ceil(10 * fs))
+    seconds = np.round(sizes / fs, 6)
+    errors = np.abs(sizes / seconds / fs - 1).clip(min=1e-12)
+    best = np.lexsort((np.abs(np.log(seconds)), errors))[0]
+    return int(sizes[best]), float(seconds[best])
+
+
+def _written(signal: Recording, beats: Beats, spans: list[Span], history: str) -> Iterator[bytes]:
+    seen = survey(signal)
+    # Whole microvolts a count make the physical range exact in its eight characters.
+    steps_nv = -(-seen.steps_nv("EDF", 3e7) // 1000) * 1000
+    steps_nv = np.where(seen.finest_steps_nv() == 1, 10, steps_nv)
+    per_record, record_s = record_size(signal.fs)
+    n_records = -(-signal.n_samples // per_record)
+    spans = sorted(spans + _missing(signal, seen, n_records * per_record))
+    total = longest = 0
+    for entry in _entries(beats, spans, signal.fs):
+        total, longest = total + len(entry), max(longest, len(entry))
+    room = _STAMP_BYTES + -(-total // n_records) + longest
+    layout = _Layout(per_record, record_s, n_records, room + room % 2)
+    records = _records(
+        signal, steps_nv, per_record, _lists(_entries(beats, spans, signal.fs), layout)
+    )
+    return chain([_header(signal, layout, steps_nv, history)], records)
+
+
+def _records(
+    signal: Recording, steps_nv: NDArray[np.int64], per_record: int, lists: Iterator[bytes]
+) -> Iterator[bytes]:
+    for block in counts(signal, steps_nv, multiple=per_record):
+        padded = np.pad(block, ((0, -len(block) % per_record), (0, 0)), constant_values=LEAST)
+        records = padded.reshape(-1, per_record, len(signal.leads)).transpose(0, 2, 1)
+        yield b"".join(record.tobytes() + next(lists) for record in records)
+
+
+def _missing(signal: Recording, seen: Survey, padded_to: int) -> list[Span]:
+    found = []
+    for lead, gaps in zip(ascii_names(signal.leads, 16), seen.gaps, strict=True):
+        found += [
+            (start, stop, f"{annotations.MISSING} in {lead}") for start, stop in gaps.tolist()
+        ]
+    if (end := signal.n_samples) < padded_to:
+        found += [(end, end, annotations.END), (end, padded_to, f"{annotations.MISSING}: padding")]
+    return found
+
+
+def _entries(beats: Beats, spans: list[Span], fs: float) -> Iterator[bytes]:
+    instants = (
+        (int(sample), int(sample), annotations.BEAT + label)
+        for sample, label in zip(beats.samples, beats.labels, strict=True)
+    )
+    for start, stop, text in heapq.merge(instants, spans):
+        printable = text if text.isprintable() else "".join(filter(str.isprintable, text))
+        yield annotations.encode(start / fs, (stop - start) / fs, printable)
+
+
+def _lists(entries: Iterator[bytes], layout: _Layout) -> Iterator[bytes]:
+    """Each record's annotation bytes: its start, then as many waiting entries as fit."""
+    waiting = next(entries, b"")
+    for index in range(layout.n_records):
+        data = annotations.encode(index * layout.record_s)
+        while waiting and len(data) + len(waiting) <= layout.note_bytes:
+            data, waiting = data + waiting, next(entries, b"")
+        yield data.ljust(layout.note_bytes, b"\0")
+
+
+def _header(signal: Recording, layout: _Layout, steps_nv: NDArray[np.int64], history: str) -> bytes:
+    digital = {"digital minimum": LEAST, "digital maximum": MOST}
+    signals: list[dict[str, object]] = [
+        {"label": name, "transducer": LEAD_TRANSDUCER, "prefilter": history}
+        | {"samples per record": layout.per_record, **digital, **_physical(int(step_nv))}
+        for name, step_nv in zip(ascii_names(signal.leads, 16), steps_nv, strict=True)
+    ]
+    signals.append(
+        {"label": "EDF Annotations", "samples per record": layout.note_bytes // 2}
+        | {"physical minimum": -1, "physical maximum": 1, **digital}
+    )
+    fields = {
+        "version": 0,
+        "patient": "X X X X",
+        "recording": "Startdate X X X ecgweb",
+        "date": "01.01.85",
+        "time": f"{signal.start:%H.%M.%S}" if signal.start else "00.00.00",
+        "header size": BLOCK * (1 + len(signals)),
+        "variant": "EDF+C",
+        "record count": layout.n_records,
+        "record duration": f"{layout.record_s:.7g}",
+        "signal count": len(signals),
+    }
+    return _packed([fields], FILE_FIELDS) + _packed(signals, SIGNAL_FIELDS)
+
+
+def _physical(step_nv: int) -> dict[str, object]:
+    low, high = (f"{count * step_nv / 1e6:.5f}"[:8].rstrip(".") for count in (LEAST, MOST))
+    return {"unit": "mV", "physical minimum": low, "physical maximum": high}
+
+
+def _packed(entries: list[dict[str, object]], widths: dict[str, int]) -> bytes:
+    fields = (
+        str(entry.get(name, ""))[:width].ljust(width)
+        for name, width in widths.items()
+        for entry in entries
+    )
+    return "".join(fields).encode("ascii")

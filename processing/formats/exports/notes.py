@@ -1,0 +1,81 @@
+"""What a reader of an export must know besides the samples, in words that identify nobody."""
+
+import unicodedata
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...result import Grade, Quality, Reason, Result
+from ...version import __version__
+from .. import labels
+
+_MARK_TITLES = {"file": "Recorder event", "note": "Reviewer's note"}
+
+
+class Note(NamedTuple):
+    """A span [start, stop) in samples, or an instant."""
+
+    start: int
+    stop: int
+    kind: str  # "rhythm_only", "unreadable" or a mark's kind
+    lead: str = ""  # empty for all leads
+    reason: str = ""
+
+    @property
+    def text(self) -> str:
+        title = _MARK_TITLES.get(self.kind) or self.kind.replace("_", " ").capitalize()
+        lead = f" in {self.lead}" if self.lead else ""
+        return title + lead + (f": {self.reason}" if self.reason else "")
+
+
+def notes(result: Result) -> list[Note]:
+    """Quality and marks in order of time. A mark's own text may name the patient, and stays out."""
+    found = [Note(mark.start, mark.stop, mark.kind) for mark in result.marks]
+    found += [Note(start, stop, "unreadable", "", why) for start, stop, why in _unreadable(result)]
+    for index, lead in enumerate(result.cleaned.leads):
+        found += _of_lead(result, index, lead)
+    return sorted(found)
+
+
+def origin(result: Result) -> str:
+    is_corrected = bool(result.metrics.get("provenance", {}).get("corrections"))
+    return f"Cleaned by ecgweb {__version__}" + (
+        ", corrected by a reviewer" if is_corrected else ""
+    )
+
+
+def ascii_names(leads: list[str], width: int) -> list[str]:
+    """Lead names for a header that holds ASCII only."""
+    plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore") for name in leads)
+    return labels.distinct((name.decode() for name in plain), width)
+
+
+def sample_at(result: Result, second: int) -> int:
+    """The first sample of a row of `Quality`."""
+    return min(int(np.ceil(second * result.cleaned.fs - 1e-6)), result.cleaned.n_samples)
+
+
+def _of_lead(result: Result, index: int, lead: str) -> Iterator[Note]:
+    grades, reasons = result.quality.grades[:, index], result.quality.reasons[:, index]
+    state = np.where(grades == Grade.GOOD, 0, grades.astype(np.int32) << 8 | reasons)
+    edges = np.flatnonzero(np.diff(state, prepend=0, append=0)).tolist()
+    for first, last in pairwise(edges):
+        if state[first]:
+            start, stop = sample_at(result, first), sample_at(result, last)
+            yield Note(start, stop, Grade(grades[first]).name.lower(), lead, _word(reasons[first]))
+
+
+def _unreadable(result: Result) -> Iterator[tuple[int, int, str]]:
+    for start, stop in result.unreadable:
+        yield start, stop, _main_reason(result.quality, start, stop, result.cleaned.fs)
+
+
+def _main_reason(quality: Quality, start: int, stop: int, fs: float) -> str:
+    reasons = quality.reasons[int(start / fs) : int((stop - 1) / fs) + 1].ravel()
+    return _word(int(np.bincount(reasons[reasons > 0], minlength=1).argmax()))
+
+
+def _word(reason: int) -> str:
+    return Reason(reason).name.lower() if reason else ""

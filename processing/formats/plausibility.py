@@ -1,0 +1,59 @@
+"""Warnings for a voltage or a heart rate that suggests a wrong unit or rate. Nothing is changed."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording import Recording
+from . import labels
+
+WINDOW_S = 2
+N_WINDOWS = 25
+USUAL_MV = (0.05, 8)
+USUAL_BPM = (30, 200)
+COMMON_RATES_HZ = (100, 125, 128, 200, 250, 256, 300, 360, 500, 512, 1000, 1024, 2000, 4000)
+
+
+def voltage_warnings(recording: Recording, unit: str | None) -> list[str]:
+    """Judge the median height of short windows, which hook-up artefact cannot sway.
+
+    `unit` is what the values were read as, or None if they were scaled by a gain.
+    """
+    heights = _typical_heights_mv(recording)
+    if not heights:
+        return []
+    height = max(heights) if max(heights) < USUAL_MV[0] else float(np.median(heights))
+    if max(heights) >= USUAL_MV[0] and height <= USUAL_MV[1]:
+        return []
+    advice = "Check the electrodes, and `unit` or `gain`."
+    read_as = labels.mv_per(unit or "")
+    for name, size in (("V", 1e3), ("mV", 1), ("uV", 1e-3), ("nV", 1e-6)):
+        if read_as and 0.15 <= height / read_as * size <= USUAL_MV[1]:
+            advice = f"The values may be in {name}, or be converter counts: set `unit` or `gain`."
+    return [f"The signal is typically {height:.3g} mV high, where an ECG has 0.5 to 5 mV. {advice}"]
+
+
+def heart_rate_warnings(r_peaks: NDArray[np.int64], fs: float) -> list[str]:
+    """Judge the median rate of the beats. Such a rate can be real, and the warning says so."""
+    if len(r_peaks) < 4:
+        return []
+    bpm = 60 * fs / max(float(np.median(np.diff(r_peaks))), 1)
+    if USUAL_BPM[0] <= bpm <= USUAL_BPM[1]:
+        return []
+    likely = min(COMMON_RATES_HZ, key=lambda rate: abs(math.log(bpm * rate / fs / 72)))
+    hint = f" At {likely} Hz it would be {bpm * likely / fs:.0f} bpm." if likely != fs else ""
+    return [
+        f"The median heart rate is {bpm:.0f} bpm. That may be real, or the sampling rate of "
+        f"{fs:g} Hz may be wrong: check `fs`.{hint}"
+    ]
+
+
+def _typical_heights_mv(recording: Recording) -> list[float]:
+    """One for each lead that is neither missing nor flat in all the windows."""
+    size = round(WINDOW_S * recording.fs)
+    count = min(N_WINDOWS, max(recording.n_samples // size, 1))
+    starts = np.linspace(0, max(recording.n_samples - size, 0), count).astype(int)
+    windows = (recording.samples(start, start + size) for start in starts)
+    heights = np.array([np.fmax.reduce(mv) - np.fmin.reduce(mv) for mv in windows])
+    return [float(np.median(lead[lead > 0])) for lead in heights.T if (lead > 0).any()]

@@ -1,0 +1,94 @@
+"""Reading ranges of samples without holding the file, or a map of it, in memory."""
+
+import threading
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .source import Stored, StoredReader
+
+
+def read_bytes(path: Path, offset: int, size: int) -> NDArray[np.uint8]:
+    """Exactly these bytes. Each call opens the file, so threads share nothing."""
+    data = np.empty(size, np.uint8)
+    try:
+        with path.open("rb") as file:
+            file.seek(offset)
+            n_read = file.readinto(data.data)
+    except FileNotFoundError:
+        n_read = -1
+    if n_read != size:
+        raise InputError(
+            "The file was moved or changed while it was being read. Read it again.", "file_changed"
+        )
+    return data
+
+
+def head(path: Path, size: int) -> bytes:
+    """The first bytes, or all there are."""
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+def decode(data: NDArray[np.uint8], kind: str) -> Stored:
+    """Bytes as numbers of a NumPy type, or of "<i3" and ">i3" for 24-bit integers."""
+    if kind[1:] != "i3":
+        return data.view(kind)
+    wide = np.zeros((len(data) // 3, 4), np.uint8)
+    wide[:, 1:] = data.reshape(-1, 3)[:, :: 1 if kind[0] == "<" else -1]
+    return wide.view("<i4")[:, 0] >> 8
+
+
+def interleaved(path: Path, offset: int, kind: str, width: int) -> StoredReader:
+    """Rows of `width` numbers, stored one after the other from `offset`."""
+    row_bytes = width * int(kind[2:])
+
+    def rows(start: int, stop: int) -> Stored:
+        data = read_bytes(path, offset + start * row_bytes, (stop - start) * row_bytes)
+        return decode(data, kind).reshape(-1, width)
+
+    return shared(rows)
+
+
+_last = threading.local()
+
+
+def shared(rows: StoredReader) -> StoredReader:
+    """Remember each thread's last range, since a file's channels ask for it in turn."""
+
+    def remembered(start: int, stop: int) -> Stored:
+        if getattr(_last, "key", None) != (rows, start, stop):
+            _last.rows, _last.key = rows(start, stop), (rows, start, stop)
+        return _last.rows
+
+    return remembered
+
+
+def forget() -> None:
+    """Let go of this thread's last range."""
+    _last.rows = _last.key = None
+
+
+def with_gaps(
+    stored: StoredReader, n_stored: int, firsts: NDArray[np.int64], places: NDArray[np.int64]
+) -> StoredReader:
+    """Spread samples out in time: the run from stored sample firsts[k] begins at places[k]."""
+    if len(firsts) == 1 and not places[0]:
+        return stored
+    lengths = np.diff(firsts, append=n_stored)
+
+    def spread(start: int, stop: int) -> Stored:
+        wanted = np.arange(start, stop)
+        run = np.searchsorted(places, wanted, side="right") - 1
+        into = wanted - places[run]
+        present = (run >= 0) & (into < lengths[run])
+        values = np.full(stop - start, np.nan)
+        if n_present := int(present.sum()):
+            at = int(np.argmax(present))
+            first = int(firsts[run[at]] + into[at])
+            values[present] = stored(first, first + n_present)
+        return values
+
+    return spread

@@ -1,0 +1,161 @@
+"""What the lines above a table say: in the layouts of known devices, or in plain words."""
+
+import json
+import re
+from datetime import datetime, timedelta
+from typing import Any
+
+from .. import labels
+from ..moments import from_digits, moment
+from ..source import damaged
+from . import cells
+from .columns import Column, Plan, TimeColumn
+from .grid import Grid, Holds
+
+_VALUE = r"(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|samples per second|\bfs\b|\bsrate|abtast\w+|messrate"
+    rf"|chantillonnage|muestreo|^\W*(?:rate|frequency))(?:\W*(k?hz))?[\s,;:=\])\"']*{_VALUE}\s*(k?hz)?"
+)
+_UNIT = re.compile(r"(?:\bunits?|einheit|unité|unidad)[\s,;:=\"']+(?:in )?(\w+)[\s,;\"']*$")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")
+_OPENSIGNALS_MV = {"bitalino": 3300 / 1100, "biosignalsplux": 3000 / 1019}  # supply over gain
+
+
+def read_preamble(grid: Grid, plan: Plan) -> None:
+    """Complete the plan. Names and birth dates stand here too, and are never looked at."""
+    if not any(device(grid, plan) for device in (_opensignals, _labchart, _biopac, _apple)):
+        _plain_words(grid, plan)
+        if any(name.lower() == "sensor timestamp" for name in grid.names):
+            plan.format = "Polar"
+
+
+def _number(text: str) -> float:
+    return cells.to_number(text, "," if "," in text else ".")
+
+
+def _plain_words(grid: Grid, plan: Plan) -> None:
+    for line in grid.preamble:
+        text = line.casefold()
+        if rate := _RATE.search(text):
+            fs = _number(rate[2]) * (1000 if "khz" in (rate[1], rate[3]) else 1)
+            is_grouped = fs < 10 and re.fullmatch(r"\d[.,]\d{3}", rate[2])
+            plan.fs = plan.fs or (fs * 1000 if is_grouped else fs) or None
+        elif (unit := _UNIT.search(text)) and labels.is_unit(unit[1]):
+            for column in plan.signals:
+                column.unit = column.unit or unit[1]
+        elif re.search(r"start|record|acqui", text) and (when := _MOMENT.search(line)):
+            plan.start = plan.start or from_digits(when[0])
+
+
+def _apple(grid: Grid, plan: Plan) -> bool:
+    """The keys are translated, so each line is known by its value."""
+    pairs = [re.split(r"[,;\t]", line, maxsplit=1) for line in grid.preamble]
+    values = [cells.clean(pair[1].rstrip(",;\t")) for pair in pairs if len(pair) == 2]
+    values = [value for value in values if value]
+    rates = [m[1] for value in values if (m := re.fullmatch(r"(\d{3}(?:[.,]\d+)?)\s*\D+", value))]
+    is_apple = any(value.startswith("Watch") for value in values) and len(plan.signals) == 1
+    if not (is_apple and rates and labels.mv_per(values[-1])):
+        return False
+    lead = values[-2] if labels.is_impersonal(values[-2]) else "Lead I"
+    signal = plan.signals[0]
+    signal.name, signal.unit, signal.is_ecg = lead, values[-1], True
+    plan.format, plan.fs = "Apple Watch", _number(rates[-1])
+    plan.start = next((from_digits(v) for v in values if _MOMENT.match(v)), None)
+    return True
+
+
+def _opensignals(grid: Grid, plan: Plan) -> bool:
+    if len(grid.preamble) < 2 or "opensignals" not in grid.preamble[0].lower():
+        return False
+    text = next((line for line in grid.preamble if "{" in line), "{}")
+    described = json.JSONDecoder().raw_decode(text[text.index("{") :])[0]
+    devices = sorted(described.values(), key=lambda device: device.get("position", 0))
+    plan.signals, plan.events = [], []
+    for device in devices:
+        plan.signals += _opensignals_columns(device, len(plan.signals))
+    if not devices or len(plan.signals) > len(grid.holds):
+        raise damaged("OpenSignals", "its header does not describe its columns")
+    first = devices[0]
+    plan.format, plan.fs, plan.time = "OpenSignals", float(first["sampling rate"]), None
+    date, time = (re.findall(r"\d+(?:\.\d+)?", first.get(key, "")) for key in ("date", "time"))
+    if len(date) == len(time) == 3:
+        plan.start = moment(tuple(map(int, date)), tuple(map(float, time)))
+    if plan.signals[0].name == "nSeq":  # it counts packets, and so shows those that were lost
+        is_short = max(map(_number, grid.column(0))) < 16 and "bitalino" in first["device"]
+        plan.time = TimeColumn(0, is_index=True, modulus=16 if is_short else 1 << 16)
+        del plan.signals[0]
+    return True
+
+
+def _opensignals_columns(device: dict[str, Any], first: int) -> list[Column]:
+    """The sensors are the last columns. Their counts are centred on half the converter's range."""
+    columns = [
+        Column(first + k, str(name), is_ecg=False) for k, name in enumerate(device["column"])
+    ]
+    span_mv = next(
+        (mv for name, mv in _OPENSIGNALS_MV.items() if name in device["device"].lower()), 0
+    )
+    ends = zip(columns[::-1], device["sensor"][::-1], device["resolution"][::-1], strict=False)
+    for column, sensor, bits in ends:
+        if "ECG" in sensor.upper():
+            column.is_ecg, column.unit = True, "mV" if span_mv else "counts"
+            if device.get("convertedValues"):
+                column.unit = "mV"
+            elif span_mv:
+                column.scale, column.zero = span_mv / 2 ** float(bits), 2 ** float(bits - 1)
+        elif sensor.upper() in ("RAW", "CUSTOM"):
+            column.is_ecg = None
+        else:
+            column.name = f"{column.name} {'ACC' if sensor == 'XYZ' else sensor}"
+    return columns
+
+
+def _labchart(grid: Grid, plan: Plan) -> bool:
+    rows = (line.split("\t" if "\t" in line else grid.delimiter) for line in grid.preamble)
+    keys = {key.strip(): [cells.clean(v) for v in values] for key, *values in rows}
+    if "ChannelTitle=" not in keys or "Interval=" not in keys:
+        return False
+    names = [name for name in keys["ChannelTitle="] if name]
+    ranges, units = (keys.get(key, []) + ["*"] * len(names) for key in ("Range=", "UnitName="))
+    ranges = [text.partition(" ")[2] for text in ranges]
+    _name_last(
+        grid, plan, names, [r if u == "*" else u for r, u in zip(ranges, units, strict=False)]
+    )
+    value, _, unit = keys["Interval="][0].partition(" ")
+    tick_s = {"s": 1, "ms": 1e-3}.get(unit, 1e-6 if unit[1:] == "s" else 0)
+    plan.format, plan.fs = "LabChart", 1 / (_number(value) * tick_s) if tick_s else None
+    if (days := _number((keys.get("ExcelDateTime=") or [""])[0])) > 0:
+        plan.start = datetime(1899, 12, 30) + timedelta(days=days)
+    return True
+
+
+def _biopac(grid: Grid, plan: Plan) -> bool:
+    """AcqKnowledge's text: the interval, the channel count, and a name and a unit for each."""
+    lines = [line.strip() for line in grid.preamble]
+    match = re.search(rf"^{_VALUE} msec/sample\n(\d+) channels?$", "\n".join(lines), re.MULTILINE)
+    if not match:
+        return False
+    at = "\n".join(lines)[: match.end()].count("\n") + 1
+    described = lines[at : at + 2 * int(match[2])]
+    _name_last(grid, plan, described[0::2], described[1::2])
+    plan.format, plan.fs, plan.time = "BIOPAC text", 1000 / _number(match[1]), None
+    lengths = [grid.rows[0][column.index] for column in plan.signals]
+    if "CH" in lines[-1] and all(cell.isdigit() for cell in lengths):
+        grid.first_line += 1  # the row under the header holds each channel's length
+    return True
+
+
+def _name_last(grid: Grid, plan: Plan, names: list[str], units: list[str]) -> None:
+    """The named channels are the last columns, after any that hold the time."""
+    width = max(
+        k + 1 for k, holds in enumerate(grid.holds) if holds not in (Holds.NOTHING, Holds.TEXT)
+    )
+    first = max(width - len(names), plan.time.index + 1 if plan.time and not plan.time.index else 0)
+    if first + len(names) > len(grid.holds):
+        raise damaged("text", "its header names more channels than it has columns")
+    plan.signals = [
+        Column(index, name, unit, cells.decimal_mark(grid.column(index)))
+        for index, (name, unit) in enumerate(zip(names, units, strict=False), first)
+    ]
+    plan.events = []

@@ -1,0 +1,227 @@
+"""One pass over a table: its samples go to scratch space while its times give rate and gaps."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import chain, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from ... import limits
+from ...errors import InputError
+from ...scratch import SampleFile
+from .. import ranges
+from ..source import EXPORT_ADVICE, Channel, Event, Options, Source, column
+from . import cells, encoding, stamps
+from .columns import Plan, TimeColumn, check_signals, plan_columns
+from .grid import SAMPLE_LINES, Grid, find_grid
+from .preamble import read_preamble
+from .rows import RowParser, without_cut_row
+from .timeline import Timeline
+
+FIRST_BYTES = 1 << 20
+_BLOCK_BYTES = 4 << 20
+_LIKELY_HZ = (40, 8000)
+_TICK_NAMES = {
+    1: "seconds",
+    1e-3: "milliseconds",
+    1e-6: "microseconds",
+    1e-9: "nanoseconds",
+    86400: "days",
+}
+_WIDE = 500  # cells in a line, from which the samples must run along it
+
+
+def read(path: Path, options: Options) -> Source:
+    with path.open("rb") as file:
+        return read_blocks(encoding.blocks(file, FIRST_BYTES, _BLOCK_BYTES), options)
+
+
+def read_blocks(blocks: Iterator[bytes], options: Options) -> Source:
+    """Read a table from blocks of whole lines in UTF-8. A quick look takes the first only."""
+    first, blocks = _upright(next(blocks, b""), blocks)
+    lines = first.decode().split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
+    grid = find_grid(lines)
+    plan = plan_columns(grid)
+    read_preamble(grid, plan)
+    check_signals(plan)
+    table = _Table(grid, plan)
+    block = b"".join(first.split(b"\n", grid.first_line)[grid.first_line :])
+    for following in blocks:
+        table.add(block, is_last=False)
+        if options.quick:
+            return table.source(options, is_whole=False)
+        block = following
+    table.add(block, is_last=True)
+    return table.source(options, is_whole=True)
+
+
+def _upright(first: bytes, rest: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+    """Turn a table that has one lead a row, as `savetxt` and MATLAB often leave it."""
+    if first.lstrip()[:1] in b"{[" and b'":' in first[:1000]:
+        raise InputError(
+            f"This is JSON, in a layout of its own. {EXPORT_ADVICE}", "unsupported_format"
+        )
+    line = first.rstrip().rpartition(b"\n")[2]
+    mark = next((m for m in (b"\t", b";", b",", b" ") if line.count(m) > _WIDE), None)
+    if not mark:
+        return first, rest
+    data = bytearray()
+    for block in chain([first], rest):
+        data += block
+        limits.check_in_memory(30 * len(data))
+    lines = [bytes(line).strip(b"[] ") for line in data.split(b"\n") if line.count(mark) > _WIDE]
+    if len(lines) > limits.LEADS.value + 1:
+        raise InputError(
+            f"The table has {len(lines)} rows of over {_WIDE} values: it looks like a set of "
+            "excerpts, one a row. Save a recording with one sample a row and one lead a column.",
+            "no_ecg",
+        )
+    rows = zip_longest(
+        *(line.split(None if mark == b" " else mark) for line in lines), fillvalue=b""
+    )
+    return b"".join(b";".join(row) + b"\n" for row in rows), iter(())
+
+
+class _Table:
+    def __init__(self, grid: Grid, plan: Plan) -> None:
+        self.grid, self.plan = grid, plan
+        self.parser = RowParser(grid, plan)
+        self.timeline = Timeline()
+        self.file = SampleFile(len(plan.signals))
+        self.events: list[tuple[int, str]] = []
+        self.warnings = list(plan.warnings)
+
+    def add(self, block: bytes, is_last: bool) -> None:
+        if is_last:
+            block, is_cut = without_cut_row(block, self.grid)
+            if is_cut:
+                self.warnings.append("The file is cut off within its last row, which was left out.")
+        values, times, events = self.parser.parse(block, is_last)
+        if times is not None:
+            self.timeline.add(times, self.file.n_rows)
+        self.events += [(self.file.n_rows + row, text) for row, text in events]
+        if len(values):
+            self.file.append(values)
+
+    def source(self, options: Options, is_whole: bool) -> Source:
+        self.timeline.finish()
+        source = Source(self.plan.format, [], self.plan.start, is_whole=is_whole)
+        fs = self._rate(source, options)
+        after, missing = self.timeline.gaps()
+        firsts, n_rows = np.r_[0, after], self.file.n_rows
+        shifts = np.r_[0, np.cumsum(missing)]
+        n_samples, rows = n_rows + int(shifts[-1]), ranges.shared(self.file.read)
+        for place, own in enumerate(self.plan.signals):
+            stored = ranges.with_gaps(column(rows, place), n_rows, firsts, firsts + shifts)
+            source.channels.append(
+                Channel(
+                    own.name, own.unit, fs, n_samples, stored, own.scale, own.zero, None, own.is_ecg
+                )
+            )
+        for row, text in self.events:
+            sample = row + shifts[np.searchsorted(firsts, row, side="right") - 1]
+            source.events.append(Event(sample / (fs or options.fs or 1), 0, text))
+        source.start = source.start or self._start_by_clock()
+        source.warnings = self.warnings + self._losses(len(after), int(shifts[-1]))
+        return source
+
+    def _rate(self, source: Source, options: Options) -> float | None:
+        """The rate that the lines above the table state, unless its times say otherwise."""
+        time, stated, timeline = self.plan.time, self.plan.fs, self.timeline
+        if not time:
+            return stated
+        if timeline.fault:
+            return self._despite_fault(source, options)
+        tick_s = None if time.is_index else time.tick_s or self._likely_tick_s(stated or options.fs)
+        if not tick_s:
+            source.rate_question = (
+                "The time column does not show the sampling rate: set `fs`, in Hz."
+            )
+            return stated
+        if timeline.is_rough:
+            self.warnings.append(
+                "Time stamps repeat or jitter. The rows were taken as evenly spaced."
+            )
+        source.start = source.start or self._start_by_epoch(time, tick_s)
+        fs = timeline.rate_hz(tick_s)
+        if stated and not math.isclose(stated, fs, rel_tol=0.005):
+            self.warnings.append(
+                f"The file states {stated:g} Hz, but its times give {fs:g} Hz, which was used."
+            )
+            return fs
+        return stated or fs
+
+    def _despite_fault(self, source: Source, options: Options) -> float | None:
+        fault = self.timeline.fault
+        if fault.endswith("from its start"):
+            raise InputError(
+                "The time column runs backwards. Sort the rows with the earliest first.",
+                "ambiguous_file",
+            )
+        source.rate_question = (
+            f"The time column {fault}. If several recordings were joined, save each apart. To read "
+            "the rows in order as evenly spaced samples, set `fs`, in Hz."
+        )
+        self.warnings.append(
+            f"The time column {fault}. The rows were read in order, so gaps may be hidden."
+        )
+        return self.plan.fs if fault == "does not advance" and not options.fs else None
+
+    def _likely_tick_s(self, known_fs: float | None) -> float | None:
+        """The one unit of time that gives a rate at which ECG is recorded."""
+        period = self.timeline.period
+        for tick_s, name in _TICK_NAMES.items():
+            fs = 1 / (period * tick_s)
+            if known_fs and math.isclose(fs, known_fs, rel_tol=0.05):
+                return tick_s
+            if not known_fs and _LIKELY_HZ[0] <= round(fs) <= _LIKELY_HZ[1]:
+                if tick_s == 1e-3 and not self._first_tick() > 1e12 and period % 1 and period < 2:
+                    return None  # as likely seconds, between beats
+                if tick_s != 1 and self._first_tick() * tick_s < 1e9:
+                    self.warnings.append(f"The time column has no unit; it was taken as {name}.")
+                return tick_s
+        return None
+
+    def _first_tick(self) -> float:
+        time = self.plan.time
+        texts = filter(cells.is_number, self.grid.column(time.index) if time else ())
+        return cells.to_number(next(texts, ""), (time and time.mark) or ".")
+
+    def _start_by_epoch(self, time: TimeColumn, tick_s: float) -> datetime | None:
+        seconds = self._first_tick() * tick_s
+        if self.plan.clock or not 1e9 < seconds < 4.1e9:
+            return None
+        if tick_s == 86400:
+            return datetime(1899, 12, 30) + timedelta(seconds=seconds)
+        self.warnings.append("The file counts its time in UTC, so clock times are in UTC.")
+        return datetime(1970, 1, 1) + timedelta(seconds=seconds)
+
+    def _start_by_clock(self) -> datetime | None:
+        own, clock = self.plan.clock, self.parser.clock
+        if own and own is not self.plan.time and not (self.plan.time and self.plan.time.is_stamps):
+            dates = (
+                [""] * len(self.grid.rows)
+                if own.date_index is None
+                else self.grid.column(own.date_index)
+            )
+            texts = zip(dates, self.grid.column(own.index), strict=True)
+            clock.seconds(stamps.as_bytes([" ".join(pair) for pair in texts]))
+        if clock.is_date_unclear:
+            self.warnings.append(
+                "The dates do not show whether day or month comes first, so only the time of day "
+                "was kept. Write dates as year-month-day to keep them."
+            )
+        return clock.start
+
+    def _losses(self, n_gaps: int, n_missing: int) -> list[str]:
+        counts = {
+            f"The times show that rows are missing. They were kept as gaps ({n_gaps}, of "
+            f"{n_missing} samples in all).": n_gaps,
+            "Cells that are not numbers were taken as missing samples "
+            f"({self.parser.n_bad_cells}).": self.parser.n_bad_cells,
+            "Blank lines within the single column were taken as missing samples "
+            f"({self.parser.n_blank_rows}). If not, remove them.": self.parser.n_blank_rows,
+        }
+        return [warning for warning, count in counts.items() if count]

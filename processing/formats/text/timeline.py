@@ -1,0 +1,166 @@
+"""The rate and the gaps of a table, from a column of times that may be rounded, late or repeated.
+
+An anchor is a row at which the time changes. A step between anchors that outlasts its rows by
+more than the clock's own jitter, and is not made up for afterwards, is a gap. The rate comes from
+all the other steps together, so that rounding averages out. Times are in ticks of any size.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Rows = NDArray[np.int64]
+_WINDOW = 256  # anchors: how long a late stamp may take to catch up
+_SHORT_GAP = 20  # samples: short enough to be counted exactly
+
+
+class Timeline:
+    def __init__(self) -> None:
+        self.fault = ""  # why the times cannot be trusted, from the point where that showed
+        self.is_rough = False  # whether stamps repeat, jitter or step back a little
+        self._times: Floats = np.empty(0)
+        self._rows: Rows = np.empty(0, np.int64)
+        self._done = 0  # steps of the anchors in hand that are already judged
+        self._guess = self._jitter = self._rounding = 0.0
+        self._is_jittery = False
+        self._ticks = self._n_rows = 0.0  # the sums over all steps but gaps
+        self._gaps: list[Floats] = []  # rows of (the row after, ticks, rows spanned)
+
+    def add(self, times: Floats, first_row: int) -> None:
+        """The times of the next rows, NaN where a row has none."""
+        if self.fault:
+            return
+        rows = np.flatnonzero(np.isfinite(times))
+        times = times[rows]
+        is_new = np.diff(times, prepend=self._times[-1] if len(self._times) else np.nan) != 0
+        self.is_rough |= not is_new.all()
+        if not len(self._times) and len(times) > 2 * is_new.sum() > 6:
+            is_new[0] = False  # a coarse clock's first tick was already under way
+        self._times = np.concatenate([self._times, times[is_new]])
+        self._rows = np.concatenate([self._rows, first_row + rows[is_new]])
+        if len(self._times) > 8 * _WINDOW:
+            self._judge(len(self._times) - 1 - _WINDOW)
+
+    def finish(self) -> None:
+        if not self.fault and len(self._times) > 1:
+            self._judge(len(self._times) - 1)
+        if not self.fault and not self._ticks > 0:
+            self.fault = "does not advance"
+
+    @property
+    def period(self) -> float:
+        """Ticks from one sample to the next."""
+        if not self._ticks > 0:
+            return math.nan
+        _, ticks, rows = self._all_gaps()
+        spanned = np.round(ticks / (self._ticks / self._n_rows))
+        short = (spanned - rows <= _SHORT_GAP) & (not self._is_jittery)
+        return float((self._ticks + ticks[short].sum()) / (self._n_rows + spanned[short].sum()))
+
+    def rate_hz(self, tick_s: float) -> float:
+        """The roundest rate that the times allow."""
+        fs = 1 / (self.period * tick_s)
+        runs = 1 + len(self._all_gaps()[0])
+        doubt = max(self._rounding, 0.01 * self.period) * math.sqrt(runs) / self._ticks
+        near = (round(fs, digits) for digits in range(7))
+        return next((rate for rate in near if abs(rate / fs - 1) <= min(doubt, 0.005)), fs)
+
+    def gaps(self) -> tuple[Rows, Rows]:
+        """The row after each gap, and the samples missing before it."""
+        after, ticks, rows = self._all_gaps()
+        missing = np.clip(np.round(ticks / self.period - rows), 1, 1e12)
+        return after.astype(np.int64), np.nan_to_num(missing, nan=1).astype(np.int64)
+
+    def _all_gaps(self) -> Floats:
+        return np.concatenate([np.empty((0, 3)), *self._gaps]).T
+
+    def _judge(self, until: int) -> None:
+        ticks, rows = np.diff(self._times), np.diff(self._rows)
+        if not self._guess:
+            self._calibrate(ticks, rows)
+        if self.fault:
+            return
+        excess = ticks - rows * self._guess
+        tolerance = max(0.5 * self._guess, 1.5 * self._jitter)
+        back = np.flatnonzero(ticks[:until] < -max(tolerance, 5 * self._guess))
+        if len(back):
+            until = int(back[0])
+            self.fault = f"runs backwards at row {self._rows[until + 1] + 1} of the data"
+        now = slice(self._done, until)
+        lost = self._lasting(excess, now, tolerance)
+        ticks, rows, is_gap = ticks[now], rows[now], lost > 0
+        self.is_rough |= bool((ticks < 0).any())
+        spans = rows * self._guess + lost
+        self._gaps.append(np.column_stack([self._rows[1:][now], spans, rows])[is_gap])
+        if self._is_jittery:
+            self._count(ticks - lost, rows, is_gap)
+        else:
+            self._count(np.where(is_gap, 0, ticks), np.where(is_gap, 0, rows), is_gap)
+        keep = max(until - _WINDOW, 0)
+        self._times, self._rows, self._done = self._times[keep:], self._rows[keep:], until - keep
+
+    def _calibrate(self, ticks: Floats, rows: Rows) -> None:
+        """A first period and the jitter, from the opening steps."""
+        each = ticks / rows
+        usual = float(np.median(each))
+        windows = np.array_split(
+            np.arange(len(ticks)), max(len(ticks) // _WINDOW, min(len(ticks) // 8, 9), 1)
+        )
+        overall = float(np.median([ticks[w].sum() / rows[w].sum() for w in windows]))
+        if usual <= 0 or overall <= 0:
+            self.fault = "runs backwards from its start"
+            return
+        is_even = np.abs(ticks - rows * usual) <= 0.6 * usual
+        is_even |= _is_rounding(ticks, rows, usual)
+        self._is_jittery = is_even.mean() < 0.8 or (overall > 3 * usual and len(windows) > 8)
+        if self._is_jittery:
+            self._guess, self.is_rough = overall, True
+            swings = [np.ptp(np.cumsum(np.r_[0, ticks[w] - rows[w] * overall])) for w in windows]
+            self._jitter = self._rounding = float(np.median(swings))
+            return
+        self._guess = float(ticks[is_even].sum() / rows[is_even].sum())
+        excess = ticks - rows * self._guess
+        self._rounding = float(np.ptp(excess[is_even]))
+        early = -excess[ticks > -5 * usual].min(initial=0)
+        self._jitter = max(float(early), float(excess[is_even].max()) / 1.4)
+
+    def _lasting(self, excess: Floats, now: slice, tolerance: float) -> Floats:
+        """For each step, the ticks lost in it: 0 unless it is late and the lateness lasts."""
+        lost = np.where(excess > tolerance, excess, 0)
+        if self._is_jittery or (excess < -0.75 * self._guess).any():
+            lateness, previous = np.r_[0, np.cumsum(excess)], 0
+            for step in np.flatnonzero(lost[: now.stop]).tolist():
+                before = lateness[max(step - _WINDOW, previous) : step + 1].min()
+                shift = lateness[step + 1 : step + 1 + _WINDOW].min() - before
+                lost[step] = min(shift, excess[step]) if shift > tolerance else 0
+                previous = step + 1 if lost[step] else previous
+        return lost[now]
+
+    def _count(self, ticks: Floats, rows: Rows, is_gap: NDArray[np.bool_]) -> None:
+        """Add steps to the sums, and see that every stretch of them keeps the same rate."""
+        self._ticks += float(ticks.sum())
+        self._n_rows += float(rows.sum())
+        n_parts = min(max(len(ticks) // _WINDOW, 1), 32)
+        for part in np.array_split(np.arange(len(ticks)), n_parts):
+            expected = rows[part].sum() * self._guess
+            slack = 0.03 * expected + 3 * max(self._jitter, self._guess)
+            is_broken = len(part) > 20 and is_gap[part].mean() > 0.7
+            if is_broken or abs(ticks[part].sum() - expected) > slack:
+                self.fault = self.fault or "is not evenly spaced"
+
+
+def _is_rounding(ticks: Floats, rows: Rows, usual: float) -> NDArray[np.bool_]:
+    """Double steps at regular intervals: 900 Hz stamped in whole milliseconds loses no rows."""
+    is_double = (np.abs(ticks / usual - 2) < 0.01) & (rows == 1)
+    is_whole = np.abs(ticks / usual - np.round(ticks / usual)) < 0.01
+    is_decimal = abs(math.log10(usual) - round(math.log10(usual))) < 0.005
+    apart = np.diff(np.flatnonzero(is_double))
+    if not is_decimal or len(apart) < 8 or is_whole.mean() < 0.9:
+        return np.zeros(len(ticks), bool)
+    spacing = np.median(apart)
+    is_regular = (
+        np.mean(np.abs(apart - spacing) <= 1) > 0.9 and spacing * len(apart) > len(ticks) / 2
+    )
+    return is_double & is_regular
