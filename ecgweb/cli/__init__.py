@@ -11,6 +11,8 @@ from importlib import import_module
 
 from processing import InputError, __version__
 
+from ..environment import SetupError
+
 COMMANDS = {
     "serve": "run the web app, with a worker and a broker",
     "clean": "clean files without a server",
@@ -36,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser.parse_args(words)
     try:
         return args.run(args)
-    except InputError as error:
+    except (InputError, SetupError) as error:
         print(f"ecgweb: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

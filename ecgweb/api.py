@@ -1,0 +1,80 @@
+"""The HTTP API: its routers, its sign-in and its errors. The pages use it too."""
+
+import errno
+
+from django.conf import settings
+from django.core.exceptions import TooManyFilesSent
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, HttpError, ValidationError
+
+from processing import InputError, __version__
+
+from . import problems
+from .accounts.auth import BearerToken, PageSession
+from .jobs.api import router as jobs
+from .recordings.api import router as recordings
+from .review.api import router as review
+
+api = NinjaAPI(
+    title="ECGWeb",
+    version=__version__,
+    description="Clean ECG recordings and review the result. Errors are RFC 9457 documents.",
+    urls_namespace="api",
+    auth=[BearerToken(), PageSession()],
+    docs_url=None,
+)
+api.add_router("", recordings, tags=["recordings"])
+api.add_router("", jobs, tags=["jobs"])
+api.add_router("/jobs", review, tags=["review"])
+
+
+@api.exception_handler(problems.Problem)
+def refused(request: HttpRequest, error: problems.Problem) -> HttpResponse:
+    return problems.document(error.status, error.code, error.detail, **error.extra)
+
+
+@api.exception_handler(InputError)
+def unusable_input(request: HttpRequest, error: InputError) -> HttpResponse:
+    return problems.document(422, error.code, str(error))
+
+
+@api.exception_handler(ValidationError)
+def invalid_request(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    faults = {
+        next((part for part in fault["loc"][::-1] if isinstance(part, str)), "body"): fault["msg"]
+        for fault in error.errors
+    }
+    detail = " ".join(f"{field}: {message}." for field, message in faults.items())
+    return problems.document(422, "invalid_request", detail, fields=list(faults))
+
+
+@api.exception_handler(AuthenticationError)
+def not_signed_in(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
+    detail = "Sign in, or send a token from `ecgweb token` as `Authorization: Bearer TOKEN`."
+    response = problems.document(401, "not_signed_in", detail)
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@api.exception_handler(HttpError)
+def bad_request(request: HttpRequest, error: HttpError) -> HttpResponse:
+    code = "forbidden" if error.status_code == 403 else "bad_request"
+    return problems.document(error.status_code, code, f"{error.message}.")
+
+
+@api.exception_handler(TooManyFilesSent)
+def too_many_files(request: HttpRequest, error: TooManyFilesSent) -> HttpResponse:
+    most = settings.DATA_UPLOAD_MAX_NUMBER_FILES
+    detail = f"One upload takes at most {most} files. Send them in a zip, or in several uploads."
+    return problems.document(413, "too_many_files", detail)
+
+
+@api.exception_handler(OSError)
+def disk_full(request: HttpRequest, error: OSError) -> HttpResponse:
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+        raise error
+    return problems.document(507, "disk_full", "The server's disk is full. Nothing was stored.")
+
+
+api.add_exception_handler(Http404, problems.not_found)  # type: ignore[arg-type]

@@ -1,0 +1,54 @@
+"""Settings as they come from the environment, parsed strictly. Imports no Django."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from urllib.parse import urlsplit
+
+
+class SetupError(Exception):
+    """The service cannot start as it is set up. The message says what to change."""
+
+
+def data_dir() -> Path:
+    """The folder that holds all local state, made if need be, for this user's eyes only."""
+    home = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+    folder = Path(os.environ.get("ECGWEB_DATA_DIR") or f"{home}/ecgweb").expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (folder / "tmp").mkdir(mode=0o700, exist_ok=True)
+    except OSError as error:
+        raise SetupError(
+            f"The data folder {folder} cannot be used: {error.strerror}. "
+            "Set ECGWEB_DATA_DIR to a folder that you can write to."
+        ) from error
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    """ECGWEB_SECRET_KEY, or a key that is made once and kept in the data folder."""
+    if key := os.environ.get("ECGWEB_SECRET_KEY"):
+        return key
+    path = folder / "secret_key"
+    if not path.exists():
+        # Renamed into place, so that a crash cannot leave half a key.
+        with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as file:
+            file.write(secrets.token_urlsafe(50))
+        Path(file.name).replace(path)
+    return path.read_text().strip()
+
+
+def whole_number(name: str, default: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise SetupError(f"{name} must be a whole number of at least 1, not {text!r}.")
+    return int(text)
+
+
+def url(name: str, *schemes: str) -> str:
+    """An address with one of the schemes, or "" when unset. It may hold a password: never quoted."""
+    text = os.environ.get(name, "")
+    if text and urlsplit(text).scheme not in schemes:
+        raise SetupError(f"{name} must start with {' or '.join(f'{s}://' for s in schemes)}.")
+    return text

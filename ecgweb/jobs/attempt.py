@@ -1,0 +1,157 @@
+"""One worker's attempt at one job: claim it, keep it alive, and end it exactly once."""
+
+import errno
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+from uuid import UUID
+
+from django.db import Error, connection
+from django.db.models import F
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from processing import InputError
+
+from .. import storage
+from .models import Job
+
+# Each is called as work(job, progress), may write in job.folder, and returns strict JSON.
+WORK = {
+    Job.Kind.CLEAN: "ecgweb.jobs.cleaning.clean",
+    Job.Kind.COMPARE: "ecgweb.lab.work.compare",
+}
+HEARTBEAT_S = 0.4
+
+log = logging.getLogger(__name__)
+
+
+class Superseded(Exception):
+    """The job was cancelled, deleted or given to another worker."""
+
+
+def run(job_id: UUID | str) -> None:
+    """Do a job, unless it is taken, ended or gone."""
+    if job := claim(job_id):
+        Attempt(job).run()
+
+
+def claim(job_id: UUID | str) -> Job | None:
+    job = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).first()
+    if job is None:
+        return None
+    now = timezone.now()
+    won = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=job.attempts).update(
+        state=Job.State.RUNNING,
+        attempts=job.attempts + 1,
+        progress=0,
+        stage="Starting",
+        started_at=now,
+        heartbeat_at=now,
+    )
+    job.attempts += 1
+    return job if won else None
+
+
+class Attempt:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._progress = (0.0, "Starting")
+        self._superseded = False
+
+    def run(self) -> None:
+        log.info("job %s: attempt %d started", self.job.id, self.job.attempts)
+        try:
+            with self._heartbeat():
+                metrics = self._work()
+        except Superseded:
+            self._discard()
+        except Exception as error:
+            self._discard()
+            self._fail(error)
+        except (SystemExit, KeyboardInterrupt):
+            # The worker was told to stop. That is not the job's fault, so it costs no attempt.
+            self._discard()
+            self._update(
+                state=Job.State.QUEUED, attempts=F("attempts") - 1, progress=0, rung_at=None
+            )
+            raise
+        else:
+            self._publish(metrics)
+
+    def _work(self) -> dict[str, Any]:
+        self.job.folder.mkdir(parents=True, exist_ok=True)
+        metrics = import_string(WORK[Job.Kind(self.job.kind)])(self.job, self._report)
+        storage.flush(self.job.folder)
+        return metrics
+
+    def _report(self, share: float, stage: str) -> None:
+        if self._superseded:
+            raise Superseded
+        self._progress = (share, stage)
+
+    def _update(self, **fields: Any) -> bool:
+        """Change the row, if this attempt still holds the job."""
+        mine = Job.objects.filter(
+            pk=self.job.pk, state=Job.State.RUNNING, attempts=self.job.attempts
+        )
+        return bool(mine.update(**fields))
+
+    def _end(self, state: Job.State, **fields: Any) -> bool:
+        connection.close_if_unusable_or_obsolete()  # the work may have outlasted the connection
+        return self._update(state=state, stage="", finished_at=timezone.now(), **fields)
+
+    def _publish(self, metrics: dict[str, Any]) -> None:
+        if self._end(Job.State.DONE, progress=1, metrics=metrics):
+            log.info("job %s: done", self.job.id)
+        else:
+            self._discard()
+
+    def _fail(self, error: Exception) -> None:
+        code, message = _explain(error)
+        if self._end(Job.State.FAILED, error=message.replace("\0", ""), error_code=code):
+            cause = None if isinstance(error, InputError) else error
+            log.warning("job %s: failed (%s)", self.job.id, code, exc_info=cause)
+
+    def _discard(self) -> None:
+        storage.remove(self.job.folder)
+        with suppress(OSError):
+            self.job.folder.parent.rmdir()
+
+    @contextmanager
+    def _heartbeat(self) -> Iterator[None]:
+        """Beat from a thread, so that one long stage is not taken for a dead worker."""
+        finished = threading.Event()
+        thread = threading.Thread(target=self._beat, args=[finished], daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            thread.join()
+
+    def _beat(self, finished: threading.Event) -> None:
+        while not self._superseded and not finished.wait(HEARTBEAT_S):
+            share, stage = self._progress
+            try:
+                held = self._update(heartbeat_at=timezone.now(), progress=share, stage=stage)
+                self._superseded = not held
+            except Error:
+                connection.close()  # the database may be restarting: reconnect at the next beat
+        connection.close()
+
+
+def _explain(error: Exception) -> tuple[str, str]:
+    """A stable code, and a message for the job's owner."""
+    if isinstance(error, InputError):
+        return error.code, str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "disk_full", "The server's disk is full. Run the job again once there is room."
+    if isinstance(error, MemoryError):
+        return "out_of_memory", "The worker ran out of memory. The upload is kept."
+    return "internal_error", (
+        "The job met an error in ECGWeb itself. The upload is kept, and the server's log has the "
+        "details under this job's id."
+    )

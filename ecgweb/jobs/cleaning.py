@@ -1,0 +1,29 @@
+"""The work of a cleaning job."""
+
+from typing import Any
+
+import processing
+from processing.review.shapes import find_shapes
+from processing.run import Progress
+
+from .. import storage
+from ..recordings.models import Recording
+from . import store
+from .models import Job
+
+
+def clean(job: Job, progress: Progress) -> dict[str, Any]:
+    def part(first: float, last: float) -> Progress:
+        return lambda share, stage: progress(first + share * (last - first), stage)
+
+    assert job.recording
+    progress(0, "Reading")
+    raw = job.recording.read()
+    # A long text file's length is known only now.
+    Recording.objects.filter(pk=job.recording.pk).update(fs=raw.fs, n_samples=raw.n_samples)
+    result = processing.process(
+        raw, job.params["recipe"], progress=part(0, 0.7), scratch_dir=storage.scratch()
+    )
+    shapes = find_shapes(result, part(0.7, 0.8))
+    store.save(job.folder, raw, result, shapes, lambda share: part(0.8, 1)(share, "Saving"))
+    return result.metrics

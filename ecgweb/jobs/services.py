@@ -1,0 +1,50 @@
+"""What users do with jobs."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from processing import recipes
+
+from ..accounts.models import User
+from ..problems import Problem
+from ..recordings.models import Recording
+from . import broker
+from .models import Job
+
+RecipeData = str | Mapping[str, Any]
+
+
+def submit(
+    owner: User,
+    kind: Job.Kind,
+    title: str,
+    params: Mapping[str, Any],
+    recording: Recording | None = None,
+) -> Job:
+    """Queue a job. The workers are told once the row is committed."""
+    job = Job.objects.create(
+        owner=owner, kind=kind, title=title, params=params, recording=recording
+    )
+    transaction.on_commit(partial(broker.ring, job.id))
+    return job
+
+
+def clean(recording: Recording, recipe: RecipeData, title: str = "") -> Job:
+    """Queue a recipe for a recording; earlier results stay. Raises InputError if it cannot fit."""
+    recipes.check(recipe, recording.fs, recording.references)
+    title = title or (recipe if isinstance(recipe, str) else "custom")
+    return submit(recording.owner, Job.Kind.CLEAN, title, {"recipe": recipe}, recording)
+
+
+def cancel(job: Job) -> None:
+    """Stop a job. Its worker learns of it at the next heartbeat, and removes what it wrote."""
+    Job.objects.filter(pk=job.pk, state__in=Job.ACTIVE).update(
+        state=Job.State.CANCELLED, stage="", finished_at=timezone.now()
+    )
+    job.refresh_from_db()
+    if job.state != Job.State.CANCELLED:
+        raise Problem(409, "finished", f"This job cannot be cancelled: its state is {job.state}.")

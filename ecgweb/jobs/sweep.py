@@ -1,0 +1,55 @@
+"""Find the jobs that fell through: a worker died, or a message never arrived."""
+
+import logging
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models import Q
+from django.utils import timezone
+
+from .. import storage
+from . import broker
+from .models import Job
+
+MAX_ATTEMPTS = 3
+UNANSWERED = timedelta(seconds=10)
+
+log = logging.getLogger(__name__)
+
+
+def sweep() -> None:
+    """Safe to run from any number of workers at once."""
+    _take_back_stale()
+    _ring_again()
+
+
+def _take_back_stale() -> None:
+    silent_since = timezone.now() - timedelta(seconds=settings.JOB_STALE_S)
+    stale = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=silent_since)
+    for job in stale.all():
+        row = stale.filter(pk=job.pk, attempts=job.attempts)
+        if job.attempts < MAX_ATTEMPTS:
+            taken = row.update(state=Job.State.QUEUED, progress=0, stage="", rung_at=None)
+        else:
+            taken = row.update(
+                state=Job.State.FAILED,
+                stage="",
+                finished_at=timezone.now(),
+                error_code="worker_lost",
+                error=f"The worker stopped during each of {MAX_ATTEMPTS} attempts, perhaps for "
+                "lack of memory. The upload is kept.",
+            )
+        if taken:
+            log.warning("job %s: attempt %d lost its worker", job.id, job.attempts)
+            storage.remove(job.folder)
+
+
+def _ring_again() -> None:
+    due = Q(rung_at=None)
+    # While messages wait in the broker, a job that is still queued may just be behind them.
+    if broker.waiting() == 0:
+        due |= Q(rung_at__lt=timezone.now() - UNANSWERED)
+    queued = Job.objects.filter(due, state=Job.State.QUEUED).order_by("created_at")
+    for job_id in queued.values_list("pk", flat=True):
+        if not broker.ring(job_id):
+            return

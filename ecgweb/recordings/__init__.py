@@ -1,0 +1,1 @@
+"""Uploads, and the recordings that they become."""

@@ -1,0 +1,93 @@
+import uuid
+from pathlib import Path
+from typing import Any
+
+from django.db import models, transaction
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
+from django.urls import reverse
+
+import processing
+
+from .. import storage
+from ..accounts.models import User
+
+NAME_LENGTH = 200
+
+
+class Files(models.Model):
+    """One recording's files, kept as they came, and how to read them."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    owner = models.ForeignKey(User, models.CASCADE)
+    name = models.CharField(max_length=NAME_LENGTH)
+    main_file = models.CharField(max_length=255)
+    size_bytes = models.BigIntegerField()
+    options = models.JSONField(default=dict)  # the keyword arguments of processing.read
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        """Never the name, which may be a patient's: this shows in the admin and in logs."""
+        return f"{type(self).__name__} {self.id}"
+
+    @property
+    def path(self) -> Path:
+        return storage.originals(self.id) / self.main_file
+
+
+class Recording(Files):
+    patient_label = models.CharField(max_length=NAME_LENGTH, blank=True)
+    is_synthetic = models.BooleanField(default=False)
+    format = models.CharField(max_length=40)
+    fs = models.FloatField()
+    leads = models.JSONField()
+    references = models.JSONField(default=list)  # the names of the channels that are not ECG
+    n_samples = models.BigIntegerField(null=True, blank=True)  # unknown until long text is read
+
+    class Meta:
+        ordering = ["-created_at"]
+        indexes = [models.Index(fields=["owner", "-created_at"])]
+
+    def get_absolute_url(self) -> str:
+        return reverse("recordings:page", args=[self.id])
+
+    @property
+    def duration_s(self) -> float | None:
+        return self.n_samples and self.n_samples / self.fs
+
+    def read(self) -> processing.Recording:
+        """Open the upload. A long text file takes one pass over it."""
+        return processing.read(self.path, **self.options)
+
+
+class PendingUpload(Files):
+    """Files that do not say their rate, unit or channels. Answered, they become a Recording."""
+
+    recipe = models.JSONField()
+    title = models.CharField(max_length=NAME_LENGTH, blank=True)  # for its job
+    question = models.TextField()
+    missing = models.JSONField()  # the names of the options to supply
+    preview = models.JSONField()
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def get_absolute_url(self) -> str:
+        return reverse("recordings:question", args=[self.id])
+
+
+@receiver(post_delete, sender=Recording)
+@receiver(post_delete, sender=PendingUpload)
+def _remove_files(instance: Files, **_: Any) -> None:
+    """A signal, so that deleting a user takes the files along too."""
+    id = instance.id
+
+    def remove() -> None:
+        # An answered upload hands its id, and with it its folder, to the recording.
+        if not Recording.objects.filter(pk=id).exists():
+            storage.remove(storage.originals(id))
+
+    transaction.on_commit(remove)

@@ -1,0 +1,1 @@
+"""The processes that `ecgweb serve` runs and watches."""

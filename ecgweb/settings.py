@@ -1,0 +1,158 @@
+"""Django's settings. Everything that an operator may change comes from the environment."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+
+from . import environment
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+_ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+
+DATA_DIR = environment.data_dir()
+SECRET_KEY = environment.secret_key(DATA_DIR)
+DEBUG = False
+
+if os.environ.get("ECGWEB_STORAGE_URL"):
+    raise environment.SetupError(
+        "ECGWEB_STORAGE_URL is set, but this version keeps files only in ECGWEB_DATA_DIR. "
+        "Unset it, and give the server and its workers the same data folder."
+    )
+
+# Address
+
+PUBLIC_URL = environment.url("ECGWEB_URL", "http", "https").rstrip("/")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+SESSION_COOKIE_NAME = "ecgweb_session"
+CSRF_COOKIE_NAME = "ecgweb_csrf"
+CSRF_COOKIE_HTTPONLY = True
+CSRF_FAILURE_VIEW = "ecgweb.problems.form_expired"
+
+# Database
+
+DATABASES: dict[str, Any]
+if _database_url := environment.url("DATABASE_URL", "postgres", "postgresql"):
+    if not find_spec("psycopg"):
+        raise environment.SetupError(
+            'DATABASE_URL needs the PostgreSQL driver: pip install "psycopg[binary]".'
+        )
+    _database = dj_database_url.parse(_database_url, conn_max_age=60, conn_health_checks=True)
+    _database["OPTIONS"] = {"connect_timeout": 5} | (_database.get("OPTIONS") or {})
+    DATABASES = {"default": _database}
+else:
+    DATABASES = {
+        "default": {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": DATA_DIR / "ecgweb.sqlite3",
+            "OPTIONS": {
+                # Without WAL and IMMEDIATE, writers in several processes fail instead of waiting.
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON;",
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 20,
+            },
+        }
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Jobs
+
+REDIS_URL = environment.url("REDIS_URL", "redis", "rediss")
+JOB_QUEUE = os.environ.get("ECGWEB_QUEUE") or "ecgweb"
+WORKER_SLOTS = environment.whole_number("ECGWEB_WORKERS", 2)
+JOB_STALE_S = environment.whole_number("ECGWEB_JOB_STALE_S", 30)
+
+# Uploads
+
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
+FILE_UPLOAD_TEMP_DIR = DATA_DIR / "tmp"
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+
+# Application
+
+INSTALLED_APPS = [
+    "ecgweb",
+    "ecgweb.accounts",
+    "ecgweb.recordings",
+    "ecgweb.jobs",
+    "ecgweb.review",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.contrib.humanize",
+    "ninja",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "ecgweb.middleware.private_responses",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "ecgweb.middleware.SignInRequired",
+    "ecgweb.middleware.ApiMethodProblems",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "ecgweb.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": [
+                "django.templatetags.static",
+                "ecgweb.templatetags.display",
+                "ecgweb.templatetags.choices",
+            ],
+        },
+    }
+]
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_ASSETS / "static"]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0  # revalidated, so that an upgrade never mixes old and new modules
+TIME_ZONE = "UTC"
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+
+# Accounts
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
+LOGIN_REDIRECT_URL = "recordings:list"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"discreet": {"()": "ecgweb.logs.DiscreetFormatter"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "discreet"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "ecgweb": {"level": "INFO"},
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}

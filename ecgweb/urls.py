@@ -1,0 +1,22 @@
+from django.contrib import admin
+from django.urls import include, path
+
+from . import problems, views
+from .api import api
+
+admin.site.site_header = admin.site.site_title = "ECGWeb administration"
+
+urlpatterns = [
+    path("", include("ecgweb.recordings.urls")),
+    path("", include("ecgweb.jobs.urls")),
+    path("accounts/", include("ecgweb.accounts.urls")),
+    path("admin/", admin.site.urls),
+    path("api/v1/", api.urls),
+    path("healthz", views.health, name="health"),
+    path("vendor/plotly-<version>.js", views.plotly, name="plotly"),
+]
+
+handler400 = problems.bad_request
+handler403 = problems.forbidden
+handler404 = problems.not_found
+handler500 = problems.server_error

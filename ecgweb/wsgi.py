@@ -1,0 +1,9 @@
+"""The application, for a WSGI server."""
+
+import os
+
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ecgweb.settings")
+
+application = get_wsgi_application()

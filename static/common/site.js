@@ -1,0 +1,28 @@
+// What every page does: menus, dialogs, local times, and showing a failed call.
+
+import { $, $$, showLocalTimes, toast } from "./dom.js";
+
+document.addEventListener("click", ({ target }) => {
+  for (const menu of $$("details.menu[open]")) {
+    if (!menu.contains(target) || target.closest("a, button")) menu.open = false;
+  }
+  const opener = target.closest("[data-opens]");
+  if (opener) $(`#${opener.dataset.opens}`).showModal();
+  target.closest("[data-closes]")?.closest("dialog").close();
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  const menu = key === "Escape" && $("details.menu[open]");
+  if (menu) {
+    menu.open = false;
+    $("summary", menu).focus();
+  }
+});
+
+window.addEventListener("unhandledrejection", (event) => {
+  if (!event.reason?.problem) return;
+  event.preventDefault();
+  toast(event.reason.message, "error");
+});
+
+showLocalTimes(document);
