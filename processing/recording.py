@@ -117,10 +117,10 @@ class Recording:
             raise InputError(f"There is no reference channel {name!r}. The recording has: {known}.")
         at = np.arange(start, stop) * (channel.fs / self.fs)
         if not len(at):
-            return at
+            return np.empty(0)
         first = min(int(at[0]), channel.n_samples - 1)
         last = min(int(at[-1]) + 2, channel.n_samples)
-        values = np.asarray(channel.reader(first, last), np.float64)
+        values = channel.reader(first, last)
         return np.interp(at, np.arange(first, last), values)
 
     def with_reader(self, reader: RangeReader) -> Recording:

@@ -1,12 +1,16 @@
-"""One place where whatever a damaged file provokes becomes an `InputError`."""
+"""Guards around decoders, our own and those of libraries."""
 
 import errno
+import logging
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import InputError
 from .source import damaged
 
+_HUSH = threading.RLock()  # both switches are global
 _OUR_FAULT = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EMFILE, errno.ENFILE, errno.EROFS)
 
 
@@ -23,3 +27,16 @@ def as_input_errors(kind: str) -> Iterator[None]:
         if isinstance(error, OSError) and error.errno in _OUR_FAULT:
             raise
         raise damaged(kind, "it is cut off, or its content does not follow the format") from error
+
+
+@contextmanager
+def hushed(library: str) -> Iterator[None]:
+    """Drop a library's log lines and warnings, which quote the file and so may name the patient."""
+    logger = logging.getLogger(library)
+    with _HUSH, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=library)
+        was_disabled, logger.disabled = logger.disabled, True
+        try:
+            yield
+        finally:
+            logger.disabled = was_disabled

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 
 from ..recording import UNKNOWN_DATE
 
+IN_UTC = "The file counts its time in UTC, so clock times are in UTC."
+
 
 def moment(date: tuple[int, ...] | None, time: tuple[float, ...] | None) -> datetime | None:
     """From (year, month, day) and (hour, minute, second). Either may be absent or impossible."""

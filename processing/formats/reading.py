@@ -21,7 +21,7 @@ from .discover import main_file, sort_files
 from .guard import as_input_errors
 from .source import Options, column
 
-_SMALL_BYTES = 20 * limits.MB
+_SMALL_BYTES = {"Excel": limits.MB // 4}  # what can be read whole in a fraction of a second
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def inspect(
     options = replace(_checked(fs, unit, gain, baseline, channels), quick=True)
     with _located(Path(path)) as (main, _):
         seen, is_whole = _open(main, options)
-        if not is_whole and sum(file.stat().st_size for file in seen.files) < _SMALL_BYTES:
+        if not is_whole and main.stat().st_size < _SMALL_BYTES.get(seen.format, 20 * limits.MB):
             seen, is_whole = _open(main, replace(options, quick=False))
     n_samples = seen.n_samples if is_whole else None
     references = [channel.name for channel in seen.references]

@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import chain, zip_longest
 from pathlib import Path
-
-import numpy as np
 
 from ... import limits
 from ...errors import InputError
 from ...scratch import SampleFile
 from .. import ranges
+from ..moments import IN_UTC
 from ..source import EXPORT_ADVICE, Channel, Event, Options, Source, column
 from . import cells, encoding, stamps
 from .columns import Plan, TimeColumn, check_signals, plan_columns
 from .grid import SAMPLE_LINES, Grid, find_grid
 from .preamble import read_preamble
 from .rows import RowParser, without_cut_row
-from .timeline import Timeline
+from .timeline import LIKELY_HZ, Timeline
 
 FIRST_BYTES = 1 << 20
 _BLOCK_BYTES = 4 << 20
-_LIKELY_HZ = (40, 8000)
 _TICK_NAMES = {
     1: "seconds",
     1e-3: "milliseconds",
@@ -109,22 +108,16 @@ class _Table:
         self.timeline.finish()
         source = Source(self.plan.format, [], self.plan.start, is_whole=is_whole)
         fs = self._rate(source, options)
-        after, missing = self.timeline.gaps()
-        firsts, n_rows = np.r_[0, after], self.file.n_rows
-        shifts = np.r_[0, np.cumsum(missing)]
-        n_samples, rows = n_rows + int(shifts[-1]), ranges.shared(self.file.read)
+        n_rows, rows = self.file.n_rows, ranges.shared(self.file.read)
+        runs = self.timeline.runs(n_rows)
         for place, own in enumerate(self.plan.signals):
-            stored = ranges.with_gaps(column(rows, place), n_rows, firsts, firsts + shifts)
-            source.channels.append(
-                Channel(
-                    own.name, own.unit, fs, n_samples, stored, own.scale, own.zero, None, own.is_ecg
-                )
-            )
-        for row, text in self.events:
-            sample = row + shifts[np.searchsorted(firsts, row, side="right") - 1]
-            source.events.append(Event(sample / (fs or options.fs or 1), 0, text))
+            stored = ranges.with_gaps(column(rows, place), n_rows, runs.firsts, runs.places)
+            channel = Channel(own.name, own.unit, fs, runs.n_samples, stored, own.scale, own.zero)
+            source.channels.append(replace(channel, is_ecg=own.is_ecg))
+        rate = fs or options.fs or 1
+        source.events = [Event(runs.sample_of(row) / rate, 0, text) for row, text in self.events]
         source.start = source.start or self._start_by_clock()
-        source.warnings = self.warnings + self._losses(len(after), int(shifts[-1]))
+        source.warnings = self.warnings + runs.warnings + self._losses()
         return source
 
     def _rate(self, source: Source, options: Options) -> float | None:
@@ -176,7 +169,7 @@ class _Table:
             fs = 1 / (period * tick_s)
             if known_fs and math.isclose(fs, known_fs, rel_tol=0.05):
                 return tick_s
-            if not known_fs and _LIKELY_HZ[0] <= round(fs) <= _LIKELY_HZ[1]:
+            if not known_fs and LIKELY_HZ[0] <= round(fs) <= LIKELY_HZ[1]:
                 if tick_s == 1e-3 and not self._first_tick() > 1e12 and period % 1 and period < 2:
                     return None  # as likely seconds, between beats
                 if tick_s != 1 and self._first_tick() * tick_s < 1e9:
@@ -195,7 +188,7 @@ class _Table:
             return None
         if tick_s == 86400:
             return datetime(1899, 12, 30) + timedelta(seconds=seconds)
-        self.warnings.append("The file counts its time in UTC, so clock times are in UTC.")
+        self.warnings.append(IN_UTC)
         return datetime(1970, 1, 1) + timedelta(seconds=seconds)
 
     def _start_by_clock(self) -> datetime | None:
@@ -215,10 +208,8 @@ class _Table:
             )
         return clock.start
 
-    def _losses(self, n_gaps: int, n_missing: int) -> list[str]:
+    def _losses(self) -> list[str]:
         counts = {
-            f"The times show that rows are missing. They were kept as gaps ({n_gaps}, of "
-            f"{n_missing} samples in all).": n_gaps,
             "Cells that are not numbers were taken as missing samples "
             f"({self.parser.n_bad_cells}).": self.parser.n_bad_cells,
             "Blank lines within the single column were taken as missing samples "

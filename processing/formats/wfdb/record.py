@@ -20,15 +20,14 @@ DEFAULT_GAIN = 200
 ALL_ECG = "Every signal is an ECG lead."  # a comment in the headers that we write
 
 
-def read(path: Path, options: Options) -> Source:
+def read(path: Path, _: Options) -> Source:
     header = parse(path)
     source = _segments(header) if header.segments else _segment(header, header.n_frames)
     source.start = header.start
     notes = path.with_suffix(".atr")
-    if header.frame_hz and notes.is_file() and not options.quick:
+    if header.frame_hz and notes.is_file():
         source.events = _events(notes, header.frame_hz)
         source.companions.append(notes)
-    source.is_whole = not (options.quick and notes.is_file())
     source.warnings = list(dict.fromkeys(source.warnings))
     return source
 

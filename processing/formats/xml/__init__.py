@@ -1,0 +1,24 @@
+"""ECGs in XML. The root element tells the dialect."""
+
+from pathlib import Path
+
+from ...errors import InputError
+from ..source import EXPORT_ADVICE, Options, Source
+from . import aecg, muse, philips
+from .tree import parse, root_name
+
+_DIALECTS = {"AnnotatedECG": aecg.read, "RestingECG": muse.read, "restingecgdata": philips.read}
+_KNOWN = {
+    "HealthData": "Apple Health's summary; the ECGs are in the folder electrocardiograms",
+    "html": "a web page",
+    "svg": "a picture",
+    "Workbook": "a spreadsheet in XML; save it as .xlsx or CSV",
+}
+
+
+def read(path: Path, _: Options) -> Source:
+    name = root_name(path)
+    if name not in _DIALECTS:
+        what = _KNOWN.get(name, "XML, but not HL7 aECG, GE MUSE or Philips")
+        raise InputError(f"This is {what}. {EXPORT_ADVICE}", "unsupported_format")
+    return _DIALECTS[name](parse(path))
