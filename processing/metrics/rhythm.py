@@ -15,6 +15,7 @@ from ..result import Beats, Quality
 from . import irregular
 
 NN_RANGE_S = (0.25, 2.0)  # anything shorter is no sinus cycle; anything longer is a pause
+IRREGULAR_MARGIN_S = 10  # an episode's ends are uncertain, and one stray interval swells RMSSD
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +49,7 @@ class Rhythm:
         seen = edges_passed % 2 == 0
         samples, labels = beats.samples[seen], beats.labels[seen]
         measured = np.diff(edges_passed[seen]) == 0
-        conducted = (labels == "N") | (labels == "S")
-        usable = measured & conducted[:-1] & conducted[1:]
-        episodes = irregular.episodes(samples[:-1][usable], samples[1:][usable], recording.fs)
+        episodes = irregular.episodes(samples, labels, measured, recording.fs)
         whole = (recording.fs, 0, recording.n_samples)
         return cls(*whole, samples, labels, measured, unreadable, fibrillation, episodes)
 
@@ -83,7 +82,9 @@ class Rhythm:
         normal = self.labels == "N"
         shortest, longest = (limit * self.fs for limit in NN_RANGE_S)
         plausible = (self.rr >= shortest) & (self.rr < longest)
-        regular = ~spans.contains(self.irregular, self.samples[:-1])
+        margin = round(IRREGULAR_MARGIN_S * self.fs)
+        widened = spans.merge(self.irregular + np.array([-margin, margin]))
+        regular = ~spans.contains(widened, self.samples[:-1])
         return self.measured & normal[:-1] & normal[1:] & plausible & regular
 
     @property

@@ -24,9 +24,9 @@ class BeatSheet:
         self._added: list[tuple[int, str]] = []
         self._shapes, self._fs = shapes, fs
 
-    def near(self, sample: int) -> list[tuple[int, str]]:
+    def near(self, sample: int, reach_s: float = REACH_S) -> list[tuple[int, str]]:
         """The beats within reach, nearest first, as (sample, label)."""
-        low, high = sample - round(REACH_S * self._fs), sample + round(REACH_S * self._fs)
+        low, high = sample - round(reach_s * self._fs), sample + round(reach_s * self._fs)
         index = range(*np.searchsorted(self._samples, [low, high + 1]))
         found = [(int(self._samples[k]), str(self._labels[k])) for k in index if self._kept[k]]
         found += self._added[

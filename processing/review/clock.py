@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from ..recording import UNKNOWN_DATE
+
 
 def elapsed(time_s: float, tenths: bool = False) -> str:
     """Time since the start, as 26:03:07 or 26:03:07.4."""
@@ -14,7 +16,15 @@ def moment(time_s: float, start: datetime | None) -> str:
     """The date and clock time where the start is known; otherwise the time since it."""
     if start is None:
         return elapsed(time_s)
-    return (start + timedelta(seconds=time_s)).isoformat(" ", "seconds")
+    at = start + timedelta(seconds=time_s)
+    return f"{day(at, start)} {at:%H:%M:%S}"
+
+
+def day(at: datetime, start: datetime) -> str:
+    """The date, or the day of the recording where only the time of day is known."""
+    if start.date() == UNKNOWN_DATE:
+        return f"Day {(at.date() - UNKNOWN_DATE).days + 1},"
+    return at.date().isoformat()
 
 
 def duration(length_s: float) -> str:

@@ -16,6 +16,7 @@ from .beat_sheet import BeatSheet
 from .edits import ImpossibleEdit
 from .shapes import Shapes
 
+REFRACTORY_S = 0.2
 ALARMS = ("possible_fibrillation", "possible_asystole")
 
 
@@ -126,6 +127,11 @@ class Draft:
         seconds = slice(*edit.whole_seconds())
         regrade = self._condemn if isinstance(edit, edits.MarkUnreadable) else self._restore
         self.quality = replace(self.quality, unreadable=regrade(seconds))
+        for time_s in getattr(edit, "beats_s", None) or ():
+            if not seconds.start <= time_s <= seconds.stop:
+                raise ImpossibleEdit(f"The beat at {time_s:g} s lies outside the span.")
+            if not self.sheet.near(sample := self.sample(time_s), REFRACTORY_S):
+                self.sheet.add(sample, "Q")
 
     def _condemn(self, seconds: slice) -> spans.Spans:
         self.quality.grades[seconds] = Grade.UNREADABLE

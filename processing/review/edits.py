@@ -113,9 +113,15 @@ class MarkUnreadable(SpanEdit):
 
 class MarkReadable(SpanEdit):
     kind: Literal["mark_readable"] = "mark_readable"
+    beats_s: tuple[Time, ...] | None = Field(
+        default=None,
+        max_length=20_000,
+        description="Beats to add there, as Q. By default the server looks for them",
+    )
 
     def summary(self) -> str:
-        return f"{self._span()} marked readable"
+        found = f", with {len(self.beats_s)} unclassified beats" if self.beats_s else ""
+        return f"{self._span()} marked readable{found}"
 
 
 class DismissAlarm(SpanEdit):

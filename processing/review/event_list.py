@@ -12,7 +12,7 @@ from .events import NAMES, Found, Kind
 
 Order = Literal["time", "severity"]
 
-CENTRED_UP_TO_S = 8  # an event too long for one strip is shown from its onset
+CENTRED_UP_TO_S = 6  # an event too long for one strip is shown from its onset
 RATE_WORDS = {"slow": "down to", "fast": "up to", "irregular": "mean"}
 
 

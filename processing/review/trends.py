@@ -50,7 +50,10 @@ def rhythm_only_spans(quality: Quality, fs: float) -> spans.Spans:
 
 
 def binned_rate(rhythm: Rhythm, edges: Edges) -> dict[str, list[float | None]]:
-    """The mean rate of each bin, kept between the extremes of the running rate in it."""
+    """Each bin's extremes of the running rate, and its mean rate, kept between them.
+
+    So a stray interval or two beside a gap give no rate, unless there is nothing better at all.
+    """
     bpm = running_bpm(rhythm)
     bounds = np.searchsorted(rhythm.samples[RATE_INTERVALS // 2 :][: len(bpm)], edges)
     slowest, fastest = (reduce_bins(how, bpm, bounds) for how in (np.fmin, np.fmax))
@@ -58,7 +61,8 @@ def binned_rate(rhythm: Rhythm, edges: Edges) -> dict[str, list[float | None]]:
     count = reduce_bins(np.add, rhythm.measured, bounds)
     length = reduce_bins(np.add, rhythm.rr * rhythm.measured, bounds)
     mean = 60 * rhythm.fs * count / np.where(length > 0, length, np.nan)
-    mean = np.where(np.isnan(slowest), mean, np.clip(mean, slowest, fastest))
+    if not np.isnan(slowest).all():
+        mean = np.clip(mean, slowest, fastest)
     return {
         "min_bpm": listed(slowest, 1),
         "mean_bpm": listed(mean, 1),

@@ -1,0 +1,1 @@
+"""Reviewing a result over HTTP: events, metrics, corrections and the report."""

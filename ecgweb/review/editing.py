@@ -1,0 +1,88 @@
+"""Adding to a result's log, so that people who edit at once lose nothing unawares."""
+
+from typing import Any
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from processing.review.aiming import aimed, with_beats_found
+from processing.review.concurrency import collide
+from processing.review.draft import Draft
+from processing.review.edits import Edit, ImpossibleEdit
+
+from ..accounts.models import User
+from ..jobs.models import Job
+from ..problems import Problem
+from . import log, services
+from .models import Entry
+
+
+def add(job: Job, author: User, edit: Edit, base_revision: int) -> dict[str, Any]:
+    """Save an edit, unless one that its author has not seen touches the same thing."""
+    draft = services.blank_draft(job)
+    edit = with_beats_found(edit, draft.automatic)
+    with transaction.atomic():
+        latest = _lock(job)
+        if base_revision > latest:
+            detail = f"There is no revision {base_revision}: the latest is {latest}."
+            raise Problem(422, "invalid_edit", detail)
+        draft.apply(entry.edit for entry in log.in_force(job, latest))
+        edit = aimed(edit, draft)
+        missed = list(log.entries(job, after=base_revision))
+        if conflicts := [entry for entry in missed if collide(edit, entry.edit, draft)]:
+            detail = "This was changed in the meantime, so your edit was not saved."
+            raise _conflict(detail, latest, conflicts)
+        draft.apply([edit])
+        data = edit.model_dump(mode="json", exclude={"snap"})
+        return _append(job, author, latest, missed, data=data)
+
+
+def undo(job: Job, author: User, number: int) -> dict[str, Any]:
+    """Take back any edit, if the later ones still make sense without it."""
+    draft = services.blank_draft(job)
+    with transaction.atomic():
+        latest = _lock(job)
+        target = get_object_or_404(log.entries(job), number=number)
+        if target.undoes:
+            detail = f"Number {number} is itself an undoing. Make the edit again instead."
+            raise Problem(422, "invalid_edit", detail)
+        if hasattr(target, "undone_by"):
+            raise _conflict(f"Edit {number} is undone already.", latest, [target.undone_by])
+        if stranded := _first_impossible(
+            draft, list(log.in_force(job, latest).exclude(pk=target.pk))
+        ):
+            detail = f"Edit {stranded.number} rests on edit {number}. Undo that one first."
+            raise _conflict(detail, latest, [stranded])
+        return _append(job, author, latest, [], undoes=target)
+
+
+def _lock(job: Job) -> int:
+    """Hold off the job's other editors until the transaction ends, and give its revision."""
+    get_object_or_404(Job.objects.select_for_update().only("pk"), pk=job.pk)
+    return log.revision(job)
+
+
+def _first_impossible(draft: Draft, entries: list[Entry]) -> Entry | None:
+    for entry in entries:
+        try:
+            draft.apply([entry.edit])
+        except ImpossibleEdit:
+            return entry
+    return None
+
+
+def _conflict(detail: str, latest: int, entries: list[Entry]) -> Problem:
+    conflicts = [log.describe(entry) for entry in entries]
+    return Problem(409, "edit_conflict", detail, revision=latest, conflicts=conflicts)
+
+
+def _append(
+    job: Job, author: User, latest: int, missed: list[Entry], **what: Any
+) -> dict[str, Any]:
+    name = author.get_username()
+    entry = job.edits.create(number=latest + 1, author=author, author_name=name, **what)
+    return {
+        "revision": entry.number,
+        "edit": log.describe(entry),
+        "missed": [log.describe(other) for other in missed],
+    }

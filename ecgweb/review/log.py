@@ -1,0 +1,48 @@
+"""Reading a result's log of edits."""
+
+from typing import Any
+
+from django.db.models import Max, Q, QuerySet
+
+from ..accounts.models import User
+from ..jobs.models import Job
+from .models import Entry
+
+
+def revision(job: Job) -> int:
+    return job.edits.aggregate(latest=Max("number"))["latest"] or 0
+
+
+def entries(job: Job, after: int = 0) -> QuerySet[Entry]:
+    return job.edits.filter(number__gt=after).select_related("undoes", "undone_by")
+
+
+def in_force(job: Job, at_revision: int) -> QuerySet[Entry]:
+    """The edits that had been made, and not undone, at a revision."""
+    standing = Q(undone_by__isnull=True) | Q(undone_by__number__gt=at_revision)
+    return job.edits.filter(standing, undoes=None, number__lte=at_revision)
+
+
+def page(job: Job, reader: User, after: int, offset: int, limit: int) -> dict[str, Any]:
+    """Some lines, newest first, and the reader's own latest edit that can be undone."""
+    latest = revision(job)
+    lines = entries(job, after).filter(number__lte=latest).reverse()
+    own = in_force(job, latest).filter(author=reader).last()
+    return {
+        "revision": latest,
+        "total": lines.count(),
+        "undoable": own and own.number,
+        "edits": [describe(entry) for entry in lines[offset : offset + limit]],
+    }
+
+
+def describe(entry: Entry) -> dict[str, Any]:
+    what = {"kind": "undo", "target": entry.undoes.number} if entry.undoes else entry.data
+    return {
+        "number": entry.number,
+        **(what or {}),
+        "summary": entry.summary,
+        "by": entry.author_name,
+        "at": entry.created_at,
+        "undone": hasattr(entry, "undone_by"),
+    }

@@ -1,0 +1,275 @@
+"""What the review routes take and give. docs/metrics.md defines the figures."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from processing.review.edits import Edit, Label
+from processing.review.event_list import Order
+from processing.review.events import Kind, Thresholds
+
+Seconds = Annotated[float, Field(allow_inf_nan=False, ge=-1e9, le=1e9)]
+Count = Annotated[int, Field(ge=0, le=1_000_000_000)]
+Series = list[float | None]
+
+
+class SpanQuery(BaseModel):
+    start: Seconds = Field(default=0, description="Seconds from the start of the recording")
+    stop: Seconds | None = Field(default=None, description="By default, the end")
+
+
+class LeadQuery(SpanQuery):
+    lead: Count = Field(default=0, description="Counted from 0")
+
+
+class ThresholdQuery(Thresholds):
+    def thresholds(self) -> Thresholds:
+        return Thresholds(**self.model_dump(include=set(Thresholds.model_fields)))
+
+
+class MetricsQuery(SpanQuery, ThresholdQuery):
+    pass
+
+
+class OverviewQuery(MetricsQuery):
+    points: int = Field(default=600, ge=10, le=2000, description="The most bins to give")
+
+
+class EventsQuery(MetricsQuery):
+    kind: list[Kind] = Field(default=[], description="Repeatable; by default, every kind")
+    order: Order = "time"
+    offset: Count = 0
+    limit: int = Field(default=50, ge=0, le=500)
+
+
+class NextEventQuery(ThresholdQuery):
+    time: Seconds
+    direction: Literal["next", "previous"] = "next"
+    kind: list[Kind] = Field(default=[], description="Repeatable; by default, every kind")
+
+
+class LogQuery(BaseModel):
+    after: Count = Field(default=0, description="Only what came after this revision")
+    offset: Count = 0
+    limit: int = Field(default=100, ge=0, le=500)
+
+
+class NewEdit(BaseModel):
+    base_revision: Count = Field(description="The revision that the editor was looking at")
+    edit: Edit
+
+
+class AtRevision(BaseModel):
+    revision: int = Field(description="How many edits and undoings the answer follows")
+
+
+class Remark(BaseModel):
+    edit: int
+    text: str
+    by: str
+    at: datetime
+
+
+class TimedRemark(Remark):
+    time_s: float
+
+
+class LeadWarning(BaseModel):
+    lead: int
+    text: str
+
+
+class ReviewState(AtRevision):
+    duration_s: float
+    fs: float
+    leads: list[str]
+    start: datetime | None = Field(description="The recorder's wall clock, without a zone")
+    date_known: bool = Field(description="If not, only the time of day in `start` means anything")
+    inverted_leads: list[int]
+    lead_warnings: list[LeadWarning]
+    notes: list[TimedRemark]
+    conclusion: Remark | None
+
+
+class EventMarks(BaseModel):
+    kind: Kind
+    name: str
+    total: int
+    bins: list[int]
+    counts: list[int]
+    times_s: list[float]
+
+
+class Overview(AtRevision):
+    start_s: float
+    stop_s: float
+    bin_s: float
+    heart_rate: dict[Literal["min_bpm", "mean_bpm", "max_bpm"], Series]
+    quality: dict[Literal["rhythm_only", "unreadable"], list[float]]
+    events: list[EventMarks]
+
+
+class Event(BaseModel):
+    kind: Kind
+    name: str
+    start_s: float
+    stop_s: float
+    time_s: float = Field(description="Where to centre a strip")
+    beats: int | None
+    bpm: float | None
+    text: str
+
+
+class KindCount(BaseModel):
+    kind: Kind
+    name: str
+    count: int
+
+
+class Events(AtRevision):
+    notice: str
+    total: int
+    offset: int
+    kinds: list[KindCount]
+    events: list[Event]
+
+
+class NextEvent(AtRevision):
+    event: Event | None
+
+
+class Hour(BaseModel):
+    start_s: float
+    stop_s: float
+    clock: str | None
+    analysable_s: float
+    beats: int
+    min_bpm: float | None
+    mean_bpm: float | None
+    max_bpm: float | None
+    s_beats: int
+    v_beats: int
+    s_runs: int
+    v_runs: int
+    pauses: int
+    irregular_s: float
+
+
+class Metrics(AtRevision):
+    start_s: float
+    stop_s: float
+    duration_s: float
+    analysable_s: float
+    analysable_share: float
+    possible_fibrillation_s: float
+    beats: int
+    beats_by_class: dict[Label, int]
+    burden_percent: dict[Label, float | None]
+    heart_rate: dict[str, float | None]
+    hrv: dict[str, int | float | dict[str, str] | None] = Field(
+        description="A figure that needs more signal is null, and `unavailable` gives the reason"
+    )
+    hourly: list[Hour]
+
+
+class Tachogram(BaseModel):
+    times_s: list[float]
+    nn_ms: Series
+    thinned: bool
+
+
+class Histogram(BaseModel):
+    bin_ms: float
+    starts_ms: list[float]
+    counts: list[int]
+
+
+class Poincare(BaseModel):
+    nn_ms: list[float]
+    next_ms: list[float]
+    counts: list[int]
+    cell_ms: int
+
+
+class HrvSpectrum(BaseModel):
+    hz: list[float]
+    ms2_per_hz: list[float]
+    windows: int
+    bands_hz: dict[str, tuple[float, float]]
+
+
+class HrvPlots(AtRevision):
+    nn_intervals: int
+    tachogram: Tachogram
+    histogram: Histogram
+    poincare: Poincare
+    spectrum: HrvSpectrum | None
+
+
+class SignalSpectrum(AtRevision):
+    lead: int
+    hz: list[float]
+    raw_db: Series
+    cleaned_db: Series
+    used_s: float
+
+
+class AverageBeat(BaseModel):
+    label: Label
+    beats: int
+    averaged: int
+    raw_mv: Series
+    cleaned_mv: Series
+
+
+class AverageBeats(AtRevision):
+    lead: int
+    times_s: list[float]
+    classes: list[AverageBeat]
+
+
+class Shape(BaseModel):
+    shape: int
+    beats: int
+    by_class: dict[Label, int]
+    mv: list[Series]
+    examples_s: list[float]
+
+
+class ShapeList(AtRevision):
+    times_s: list[float]
+    leads: list[int]
+    unsorted: int
+    shapes: list[Shape]
+
+
+class BeatShape(AtRevision):
+    time_s: float
+    label: Label
+    shape: int | None
+    beats: int
+
+
+class LogEntry(BaseModel):
+    """It also has the fields of its edit; an undoing has `target`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    number: int
+    kind: str
+    summary: str
+    by: str
+    at: datetime
+    undone: bool
+
+
+class EditLog(AtRevision):
+    total: int
+    undoable: int | None = Field(description="The caller's own latest edit that still stands")
+    edits: list[LogEntry]
+
+
+class SavedEdit(AtRevision):
+    edit: LogEntry
+    missed: list[LogEntry] = Field(description="What was done since `base_revision`")

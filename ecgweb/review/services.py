@@ -1,0 +1,95 @@
+"""A job's result as corrected: what pages, downloads and the API all read."""
+
+import threading
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from django.utils import timezone
+
+from processing.recording import UNKNOWN_DATE
+from processing.review.draft import Draft
+from processing.review.edits import Conclusion, Note
+from processing.review.events import Thresholds
+from processing.review.review import Review
+
+from ..jobs import store
+from ..jobs.models import Job
+from . import log
+from .models import Entry
+
+
+class Revised(Review):
+    """A review at one revision of its log."""
+
+    def __init__(self, stored: store.Stored, revision: int, entries: list[Entry]) -> None:
+        super().__init__(stored.result, stored.raw, stored.shapes, [e.edit for e in entries])
+        self.revision, self.entries = revision, entries
+
+    def answer(self, body: dict[str, Any]) -> dict[str, Any]:
+        return {"revision": self.revision, **body}
+
+    def state(self) -> dict[str, Any]:
+        conclusions = self._remarks(Conclusion)
+        return {
+            "duration_s": self.cleaned.duration_s,
+            "fs": self.cleaned.fs,
+            "leads": self.cleaned.leads,
+            "start": self.cleaned.start,
+            "date_known": bool(self.cleaned.start and self.cleaned.start.date() != UNKNOWN_DATE),
+            "inverted_leads": self.inverted_leads,
+            "lead_warnings": self.lead_warnings(),
+            "notes": sorted(self._remarks(Note), key=lambda note: note["time_s"]),
+            "conclusion": conclusions[-1] if self.draft.conclusion else None,
+        }
+
+    def _remarks(self, kind: type[Note | Conclusion]) -> list[dict[str, Any]]:
+        return [
+            {"edit": entry.number, "by": entry.author_name, "at": entry.created_at}
+            | edit.model_dump(exclude={"kind"})
+            for entry, edit in zip(self.entries, self.draft.applied, strict=True)
+            if isinstance(edit, kind)
+        ]
+
+
+@dataclass
+class _Slot:
+    latest: Revised | None = None
+    lock: threading.Lock = field(default_factory=threading.Lock)
+
+
+@lru_cache(maxsize=8)
+def _slot(folder: Path) -> _Slot:
+    return _Slot()
+
+
+def reviewed(job: Job) -> Revised:
+    """A finished job at its latest revision. The database is asked each time which that is."""
+    revision, slot = log.revision(job), _slot(job.folder)
+    with slot.lock:  # a page asks for several views at once; only one should do the work
+        if slot.latest is None or slot.latest.revision != revision:
+            entries = list(log.in_force(job, revision))
+            slot.latest = Revised(store.load(job.folder), revision, entries)
+        return slot.latest
+
+
+def blank_draft(job: Job) -> Draft:
+    stored = store.load(job.folder)
+    return Draft(stored.result, stored.shapes)
+
+
+def report(job: Job, thresholds: Thresholds | None = None) -> bytes:
+    """The PDF. It carries the patient label, so it is only for those who may see that."""
+    from processing.review.report import Cover, Signature, render
+
+    assert job.recording
+    review = reviewed(job)
+    cover = Cover(
+        patient_label=job.recording.patient_label,
+        recording_name=job.recording.name,
+        reference=f"{job.id}, revision {review.revision}",
+        made_at=timezone.now(),
+        signatures=[Signature(e.number, e.author_name, e.created_at) for e in review.entries],
+    )
+    return render(review, cover, thresholds or Thresholds())

@@ -1,0 +1,85 @@
+"""Settling what an edit will act on before it is kept, so that replaying it reads no signal."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spans
+from ..result import Reason, Result
+from ..run import Run
+from . import edits
+from .draft import Draft
+
+SNAP_S = 0.08
+CONTEXT_S = 10  # lets the detector learn its thresholds
+MAX_SEARCH_S = 1800
+
+
+def aimed(edit: edits.Edit, draft: Draft) -> edits.Edit:
+    """The edit with the exact times that it will act on, which is how it should be kept."""
+    exact: dict[str, Any] = {}
+    if isinstance(edit, edits.MarkUnreadable | edits.MarkReadable):
+        start_s, stop_s = edit.whole_seconds()
+        exact = {"start_s": start_s, "stop_s": min(stop_s, draft.automatic.cleaned.duration_s)}
+    elif isinstance(edit, edits.AddBeat):
+        exact = {"time_s": _target_s(draft, edit.time_s, edit.snap), "snap": False}
+    elif isinstance(edit, edits.BeatEdit) and (near := draft.sheet.near(draft.sample(edit.time_s))):
+        exact = {"time_s": round(near[0][0] / draft.fs, 6)}
+    if isinstance(edit, edits.MoveBeat):
+        exact |= {"to_s": _target_s(draft, edit.to_s, edit.snap), "snap": False}
+    return edit.model_copy(update=exact)
+
+
+def _target_s(draft: Draft, time_s: float, snap: bool) -> float:
+    sample = draft.sample(time_s)
+    if snap:
+        reach = round(SNAP_S * draft.fs)
+        first = max(sample - reach, 0)
+        mv = draft.automatic.cleaned.samples(first, sample + reach + 1)
+        size = np.nansum((mv - np.median(mv, axis=0)) ** 2, axis=1)
+        sample = first + int(size.argmax()) if size.any() else sample
+    return round(sample / draft.fs, 6)
+
+
+def with_beats_found(edit: edits.Edit, automatic: Result) -> edits.Edit:
+    """Look for the beats of a span that is to be readable: without them it would be a pause.
+
+    Only time that was unreadable from noise is searched. In a flat line any find would be false,
+    and would hide the very asystole for which the span is being restored.
+    """
+    if not isinstance(edit, edits.MarkReadable) or edit.beats_s is not None:
+        return edit
+    (first, last), fs = edit.whole_seconds(), automatic.cleaned.fs
+    reasons = automatic.quality.reasons[first:last]
+    seconds = first + np.flatnonzero(~np.isin(reasons, (Reason.MISSING, Reason.FLAT)).all(axis=1))
+    edges = np.searchsorted(
+        automatic.quality.unreadable.ravel(), [seconds * fs, (seconds + 1) * fs - 1], "right"
+    )
+    seconds = seconds[(edges[0] % 2 == 1) | (edges[0] != edges[1])]
+    if not len(seconds):
+        return edit
+    if seconds[-1] - seconds[0] >= MAX_SEARCH_S:
+        raise edits.ImpossibleEdit(
+            f"At most {MAX_SEARCH_S // 60} minutes of noise can be marked readable at once, since "
+            "its beats must be looked for. Mark a shorter span."
+        )
+    found = _detect(
+        automatic, round((seconds[0] - CONTEXT_S) * fs), round((seconds[-1] + 1 + CONTEXT_S) * fs)
+    )
+    found = found[
+        spans.contains(automatic.quality.unreadable, found) & np.isin(found // fs, seconds)
+    ]
+    return edit.model_copy(update={"beats_s": tuple(np.round(found / fs, 6).tolist())})
+
+
+def _detect(automatic: Result, start: int, stop: int) -> NDArray[np.int64]:
+    from ..beats.pan_tompkins import r_peaks
+
+    whole = automatic.cleaned
+    start, stop = max(start, 0), min(stop, whole.n_samples)
+    part = replace(
+        whole, n_samples=stop - start, reader=lambda a, b: whole.samples(start + a, start + b)
+    )
+    return start + r_peaks(part, Run(part))

@@ -1,0 +1,235 @@
+"""The report's words and tables, a function for each section."""
+
+import json
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from reportlab.platypus import Flowable, KeepTogether
+
+from ...result import Grade
+from .. import clock
+from ..edits import REMARKS, Conclusion, Edit, Note
+from ..event_list import EventList
+from ..events import NAMES, NOTICE, Thresholds
+from ..review import Review
+from .cover import Cover, Signature, stamp
+from .strips import REASONS
+from .tables import NOT_AVAILABLE, cell, number, percent, table
+from .text import HEADING, SMALL, STRONG, Text
+
+Section = Iterator[Flowable]
+
+HRV_FIGURES = {  # name, decimals, unit
+    "mean_nn_ms": ("Mean NN", 0, " ms"),
+    "sdnn_ms": ("SDNN", 1, " ms"),
+    "sdann_ms": ("SDANN", 1, " ms"),
+    "sdnn_index_ms": ("SDNN index", 1, " ms"),
+    "triangular_index": ("Triangular index", 1, ""),
+    "rmssd_ms": ("RMSSD", 1, " ms"),
+    "pnn50_percent": ("pNN50", 1, "%"),
+    "sd1_ms": ("SD1", 1, " ms"),
+    "sd2_ms": ("SD2", 1, " ms"),
+    "vlf_ms2": ("VLF", 0, " ms²"),
+    "lf_ms2": ("LF", 0, " ms²"),
+    "hf_ms2": ("HF", 0, " ms²"),
+    "lf_hf": ("LF/HF", 2, ""),
+}
+MAX_CORRECTIONS = 300
+
+
+def heading(title: str) -> Text:
+    return Text(title, HEADING, keep_with_next=True)
+
+
+def summary(review: Review, metrics: dict[str, Any]) -> Section:
+    raw, rate, beats = review.raw, metrics["heart_rate"], metrics["beats"]
+
+    def extreme(key: str) -> str:
+        if rate[f"{key}_bpm"] is None:
+            return NOT_AVAILABLE
+        return f"{rate[f'{key}_bpm']:.0f} bpm at {clock.moment(rate[f'{key}_at_s'], raw.start)}"
+
+    def burden(label: str) -> str:
+        count = metrics["beats_by_class"][label]
+        return f"{count:,} ({percent(count / beats)})" if count else "0"
+
+    analysable = (
+        f"{clock.duration(metrics['analysable_s'])} ({percent(metrics['analysable_share'])})"
+    )
+    start = clock.moment(0, raw.start) if raw.start else "Not known; times are from the start"
+    rows: list[list[Any]] = [
+        ["Start", start, "Beats", number(beats)],
+        ["Recorded", clock.duration(raw.duration_s), "Normal (N)", burden("N")],
+        ["Analysable", analysable, "Supraventricular (S)", burden("S")],
+        ["Mean rate", number(rate["mean_bpm"], unit=" bpm"), "Ventricular (V)", burden("V")],
+        ["Slowest rate", extreme("min"), "Paced or unclassified (Q)", burden("Q")],
+        ["Fastest rate", extreme("max"), "Sustained irregular rhythm", _irregular(metrics["hrv"])],
+    ]
+    yield heading("Summary")
+    yield table([], rows, [25, 68, 43, 44])
+    recorded = review.draft.automatic.metrics
+    cautions = [*recorded["warnings"], *recorded["provenance"]["cautions"]]
+    for caution in [*(warning["text"] for warning in review.lead_warnings()), *cautions]:
+        yield Text(f"Caution: {caution}")
+
+
+def _irregular(hrv: dict[str, Any]) -> str:
+    if not hrv["irregular_s"]:
+        return "None found"
+    return f"{clock.duration(hrv['irregular_s'])} ({percent(hrv['irregular_share'])})"
+
+
+def signed(review: Review, cover: Cover) -> list[tuple[Edit, Signature]]:
+    return list(zip(review.draft.applied, cover.signatures, strict=True))
+
+
+def conclusion(review: Review, cover: Cover) -> Section:
+    yield heading("Reviewer’s conclusion")
+    if not review.draft.conclusion:
+        yield Text("None has been written.")
+        return
+    edits = signed(review, cover)
+    author = [signature for edit, signature in edits if isinstance(edit, Conclusion)][-1]
+    yield Text(review.draft.conclusion)
+    yield Text(f"{author.by}, {stamp(author.at)}", SMALL)
+    if any(s.number > author.number and not isinstance(edit, REMARKS) for edit, s in edits):
+        yield Text("The result was corrected after this conclusion was written.", STRONG)
+
+
+def event_table(review: Review, events: EventList, thresholds: Thresholds) -> Section:
+    limits = {
+        "pause": f" of {thresholds.pause_s:g} s or more",
+        "slow": f", under {thresholds.slow_bpm:g} bpm",
+        "fast": f", over {thresholds.fast_bpm:g} bpm",
+    }
+    rows, absent = [], []
+    for kind, found in events.found.items():
+        name = NAMES[kind] + limits.get(kind, "")
+        if kind in ("slowest", "fastest", "note", "file_mark"):
+            continue
+        if not len(found):
+            absent.append(name.lower())
+            continue
+        (event,) = events.page([kind], review.span(), "severity", 0, 1)["events"]
+        when = clock.moment(event["start_s"], review.raw.start)
+        rows.append([name, number(len(found)), cell(event["text"] or "The first"), when])
+    yield heading("Events")
+    if rows:
+        yield table(["Kind", "Count", "Most marked", "At"], rows, [62, 18, 64, 36], numeric=[1])
+    yield Text(f"None found: {'; '.join(absent)}. {NOTICE}" if absent else NOTICE, SMALL)
+
+
+def notes(review: Review, cover: Cover) -> Section:
+    found = [(edit, by) for edit, by in signed(review, cover) if isinstance(edit, Note)]
+    rows = [
+        [
+            clock.moment(note.time_s, review.raw.start),
+            cell(" ".join(note.text.split())),
+            cell(signature.by),
+        ]
+        for note, signature in sorted(found, key=lambda pair: pair[0].time_s)
+    ]
+    if rows:
+        yield heading("Notes")
+        yield table(["At", "Note", "By"], rows, [34, 116, 30])
+
+
+def variability(hrv: dict[str, Any]) -> Section:
+    pairs = [[name, number(hrv[key], *form)] for key, (name, *form) in HRV_FIGURES.items()]  # type: ignore[arg-type]
+    columns = [pairs[:5], [*pairs[5:9], ["", ""]], [*pairs[9:], ["", ""]]]
+    rows = [[*a, "", *b, "", *c] for a, b, c in zip(*columns, strict=True)]
+    basis = f"From {hrv['nn_intervals']:,} NN intervals ({clock.duration(hrv['nn_s'])})."
+    if hrv["irregular_s"]:
+        basis += f" Sustained irregular rhythm, {_irregular(hrv)}, is left out."
+    lines = [basis]
+    for reason in dict.fromkeys(hrv["unavailable"].values()):
+        names = [HRV_FIGURES[key][0] for key, why in hrv["unavailable"].items() if why == reason]
+        lines.append(f"{', '.join(names)}: {reason}")
+    figures = table([], rows, [30, 24, 9, 30, 24, 9, 30, 24], numeric=[1, 4, 7])
+    yield KeepTogether(
+        [Text("Heart-rate variability", HEADING), figures, Text("\n".join(lines), SMALL)]
+    )
+
+
+def hourly(hours: list[dict[str, Any]], start: datetime | None) -> Section:
+    counts = [
+        "beats",
+        "min_bpm",
+        "mean_bpm",
+        "max_bpm",
+        "s_beats",
+        "s_runs",
+        "v_beats",
+        "v_runs",
+        "pauses",
+    ]
+    head = [
+        "Beats",
+        "Min\nbpm",
+        "Mean\nbpm",
+        "Max\nbpm",
+        "S\nbeats",
+        "S\nruns",
+        "V\nbeats",
+        "V\nruns",
+        "Pauses",
+    ]
+    rows = [
+        [
+            clock.moment(hour["start_s"] + 0.5, start)[:-3],
+            number(hour["analysable_s"] / 60, 1),
+            *(number(hour[key]) if hour["analysable_s"] else NOT_AVAILABLE for key in counts),
+            number(hour["irregular_s"] / 60, 1) if hour["analysable_s"] else NOT_AVAILABLE,
+        ]
+        for hour in hours
+    ]
+    yield heading("Hour by hour")
+    head = ["From", "Analysable\nmin", *head, "Irregular\nmin"]
+    yield table(head, rows, [28, 19, 14, *[12.5] * 7, 14.5, 17], numeric=range(1, 12))
+
+
+def quality(review: Review) -> Section:
+    grades, reasons = review.quality.grades, review.quality.reasons
+    rows = []
+    for lead, name in enumerate(review.raw.leads):
+        shares = np.bincount(grades[:, lead], minlength=len(Grade)) / len(grades)
+        seconds = np.bincount(reasons[:, lead], minlength=max(REASONS) + 1)
+        causes = [
+            f"{words} {clock.duration(seconds[r])}" for r, words in REASONS.items() if seconds[r]
+        ]
+        rows.append([cell(name), *map(percent, shares), cell("; ".join(causes))])
+    head = ["Lead", "Good", "Rhythm only", "Unreadable", "Causes"]
+    yield heading("Signal quality")
+    yield table(head, rows, [28, 16, 22, 21, 93], numeric=[1, 2, 3])
+    yield Text(
+        "Where a lead is fit for rhythm only, do not judge its P waves, ST segments or T waves. "
+        "Time in which no lead can be read counts in no figure.",
+        SMALL,
+    )
+
+
+def corrections(review: Review, cover: Cover) -> Section:
+    made = [(edit, by) for edit, by in signed(review, cover) if not isinstance(edit, REMARKS)]
+    yield heading("Corrections")
+    if not made:
+        yield Text("None. The figures are those of the automatic analysis.")
+        return
+    rows = [[str(s.number), cell(edit.summary()), cell(s.by), stamp(s.at)] for edit, s in made]
+    head = ["No.", "What (times are from the start)", "By", "When"]
+    yield table(head, rows[:MAX_CORRECTIONS], [12, 102, 30, 36], numeric=[0])
+    if more := rows[MAX_CORRECTIONS:]:
+        yield Text(f"And {len(more):,} more, which are in the result’s log of edits.", SMALL)
+
+
+def processing(review: Review) -> Section:
+    provenance = review.draft.automatic.metrics["provenance"]
+    yield heading("Processing")
+    yield Text(provenance["methods"])
+    lines = [
+        f"Version: {provenance['software']} {provenance['version']}",
+        f"Recipe: {json.dumps(provenance['recipe'], ensure_ascii=False)}",
+        *(f"Input SHA-256: {digest}" for digest in provenance["input_sha256"]),
+    ]
+    yield Text("\n".join(lines), SMALL)

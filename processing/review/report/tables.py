@@ -1,0 +1,56 @@
+"""The report's one kind of table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reportlab.lib.colors import HexColor
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable, Table
+
+from .fonts import FONT
+from .text import INK, MUTED, RULE, Style, Text
+
+WIDTH_MM = 180
+CELL = Style(8)
+NOT_AVAILABLE = "–"
+
+
+def cell(text: str) -> Text:
+    """For a cell that may need to wrap, or that someone else wrote."""
+    return Text(text, CELL)
+
+
+def number(value: float | None, decimals: int = 0, unit: str = "") -> str:
+    return NOT_AVAILABLE if value is None else f"{value:,.{decimals}f}{unit}"
+
+
+def percent(share: float) -> str:
+    """Never 0 or 100 for what is not quite either."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 else f"{100 * share:.1f}%"
+
+
+def table(
+    head: Sequence[str],
+    rows: Sequence[Sequence[str | Flowable]],
+    widths_mm: Sequence[float],
+    numeric: Sequence[int] = (),
+) -> Table:
+    """The head, if there is one, is repeated on each page. `numeric` columns align right."""
+    everything = (0, 0), (-1, -1)
+    style: list[tuple[Any, ...]] = [
+        ("FONT", *everything, FONT, CELL.size, 11.2),
+        ("TEXTCOLOR", *everything, INK),
+        ("VALIGN", *everything, "TOP"),
+        *((f"{side}PADDING", *everything, 1.5) for side in ("TOP", "BOTTOM")),
+        *((f"{side}PADDING", *everything, 4) for side in ("LEFT", "RIGHT")),
+        ("LINEBELOW", *everything, 0.25, RULE),
+        *(("ALIGN", (k, 0), (k, -1), "RIGHT") for k in numeric),
+    ]
+    if head:
+        top = (0, 0), (-1, 0)
+        style += [("BACKGROUND", *top, HexColor("#eef1f4")), ("TEXTCOLOR", *top, MUTED)]
+    data = [list(head), *rows] if head else list(rows)
+    widths = [width * mm for width in widths_mm]
+    return Table(data, widths, style=style, repeatRows=int(bool(head)), hAlign="LEFT", spaceAfter=4)

@@ -1,0 +1,111 @@
+"""The whole recording on one time axis: heart rate, quality and events."""
+
+import math
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from reportlab.lib.colors import HexColor
+from reportlab.lib.units import mm
+from reportlab.platypus import Flowable
+
+from ... import spans
+from .. import clock
+from .tables import WIDTH_MM
+from .text import INK, MUTED, RULE, Style, write
+
+LEFT, PLOT, ROW, AXIS = 41 * mm, 34 * mm, 3.4 * mm, 6 * mm
+LABEL = Style(6.5, MUTED)
+BAND, LINE = HexColor("#b9d3ea"), HexColor("#14568c")
+TICK_STEPS_S = (1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, *(3600 * h for h in (1, 2, 3, 6, 12, 24)))
+NOT_ROWS = ("slowest", "fastest", "unreadable")  # the curve and the quality rows show these
+
+
+class Trend(Flowable):
+    def __init__(self, overview: dict[str, Any], start: datetime | None) -> None:
+        super().__init__()
+        self.overview, self.start = overview, start
+        self.rate = {key: np.array(v, float) for key, v in overview["heart_rate"].items()}
+        quality, self.bins = overview["quality"], len(self.rate["mean_bpm"])
+        self.rows = {
+            "Unreadable": np.array(quality["unreadable"]),
+            "Fit for rhythm only": np.array(quality["rhythm_only"]),
+        } | {
+            marks["name"]: np.isin(np.arange(self.bins), marks["bins"])
+            for marks in overview["events"]
+            if marks["kind"] not in NOT_ROWS
+        }
+        self.floor = AXIS + ROW * len(self.rows) + 2 * mm
+        self.width, self.height = WIDTH_MM * mm, self.floor + PLOT + 2 * mm
+        self.step = (self.width - LEFT) / self.bins
+
+    def draw(self) -> None:
+        self.canv.setLineWidth(0.25)
+        self.canv.setStrokeColor(RULE)
+        self._time_axis()
+        self._rows()
+        self._rate()
+
+    def _time_axis(self) -> None:
+        duration_s, start = self.overview["stop_s"], self.start
+        days = 86400 * math.ceil(duration_s / 8 / 86400)
+        step_s = next((s for s in TICK_STEPS_S if duration_s / s <= 9), days)
+        past_s = start.hour * 3600 + start.minute * 60 + start.second if start else 0
+        for time_s in range(-past_s % min(step_s, 86400), int(duration_s) + 1, step_s):
+            x = LEFT + (self.width - LEFT) * time_s / duration_s
+            self.canv.line(x, AXIS - 2, x, self.floor + PLOT)
+            write(self.canv, x, AXIS - 9, self._tick(time_s, step_s), LABEL, anchor=0.5)
+        name = "Clock time" if start else "Time from the start"
+        write(self.canv, LEFT - 20, AXIS - 9, name, LABEL, anchor=1)
+
+    def _tick(self, time_s: int, step_s: int) -> str:
+        if self.start is None:
+            return f"{time_s // 3600} h" if step_s >= 3600 else clock.elapsed(time_s)
+        at = self.start + timedelta(seconds=time_s)
+        if step_s >= 3600 and at.hour == 0:
+            return clock.day(at, self.start).rstrip(",")
+        return f"{at:%H:%M}" if step_s >= 60 else f"{at:%H:%M:%S}"
+
+    def _rows(self) -> None:
+        """A quality bar's height is its share of the bin."""
+        self.canv.setFillColor(INK)
+        for k, (name, shares) in enumerate(self.rows.items()):
+            y = AXIS + ROW * (len(self.rows) - 1 - k)
+            self.canv.line(LEFT, y, self.width, y)
+            write(self.canv, LEFT - 4, y + 1.5, name, LABEL, anchor=1)
+            path = self.canv.beginPath()
+            for b in np.flatnonzero(shares):
+                path.rect(LEFT + b * self.step, y, self.step, max(shares[b], 0.25) * ROW * 0.7)
+            if shares.any():
+                self.canv.drawPath(path, stroke=0, fill=1)
+
+    def _rate(self) -> None:
+        known = np.concatenate(list(self.rate.values()))
+        known = np.r_[known[np.isfinite(known)], 55, 95]
+        tick = 20 * math.ceil(np.ptp(known) / 140)
+        low, high = tick * int(known.min() // tick), tick * math.ceil(known.max() / tick)
+        y = {key: self.floor + PLOT * (bpm - low) / (high - low) for key, bpm in self.rate.items()}
+        for bpm in range(low, high + 1, tick):
+            level = self.floor + PLOT * (bpm - low) / (high - low)
+            self.canv.line(LEFT, level, self.width, level)
+            write(self.canv, LEFT - 4, level - 2, str(bpm), LABEL, anchor=1)
+        for k, words in enumerate(["Heart rate, bpm:", "the mean, within", "lowest and highest"]):
+            write(self.canv, 0, self.floor + PLOT - 6 - 9 * k, words, LABEL)
+        x = LEFT + (np.arange(self.bins) + 0.5) * self.step
+        self.canv.setLineWidth(self.step * 1.05)
+        self.canv.setStrokeColor(BAND)
+        self.canv.lines(
+            [(a, b, a, c) for a, b, c in zip(x, y["min_bpm"], y["max_bpm"], strict=True) if b < c]
+        )
+        self.canv.setLineWidth(0.7)
+        self.canv.setStrokeColor(LINE)
+        polyline(self.canv, x, y["mean_bpm"])
+
+
+def polyline(canvas: Any, x: np.ndarray, y: np.ndarray) -> None:
+    """A line that breaks wherever y is missing. A lone point is a dot."""
+    canvas.setLineJoin(1)
+    canvas.setLineCap(1)
+    for first, last in spans.from_mask(np.isfinite(y)):
+        points = [f"{a:.2f} {b:.2f}" for a, b in zip(x[first:last], y[first:last], strict=True)]
+        canvas.addLiteral(f"{points[0]} m {' l '.join(points)} l S")

@@ -1,0 +1,120 @@
+import io
+from datetime import UTC, datetime
+
+import numpy as np
+import pypdfium2
+import pytest
+from reportlab.pdfgen.canvas import Canvas
+
+from processing import Recording, process
+from processing.review import edits as e
+from processing.review.events import Thresholds
+from processing.review.report import Cover, Signature, render
+from processing.review.report.fonts import printable, runs
+from processing.review.report.text import Style, write
+from processing.review.review import Review
+from processing.review.shapes import find_shapes
+
+NOW = datetime(2026, 3, 2, 14, 5, tzinfo=UTC)
+PIXELS_PER_MM = 10
+
+
+def report(review, label="Doe, J. 1234"):
+    signatures = [Signature(k + 1, "ana", NOW) for k in range(len(review.draft.applied))]
+    cover = Cover(label, "Holter", "abc, revision 0", NOW, signatures)
+    return pypdfium2.PdfDocument(io.BytesIO(render(review, cover, Thresholds())))
+
+
+def texts(pdf):
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in pdf]
+
+
+def ink(page):
+    """Where the page is nearly black, at PIXELS_PER_MM."""
+    return page.render(PIXELS_PER_MM * 25.4 / 72, grayscale=True).to_numpy().squeeze() < 110
+
+
+def unedited(mv, fs):
+    raw = Recording.from_array(mv, fs)
+    result = process(raw, "none")
+    return Review(result, raw, find_shapes(result))
+
+
+def test_every_page_names_the_patient_and_its_place(review):
+    pages = texts(report(review()))
+    assert len(pages) > 2
+    for number, text in enumerate(pages, 1):
+        assert "Doe, J. 1234" in text
+        assert f"Page {number} of {len(pages)}" in text
+        assert "not a certified medical device" in text
+
+
+def test_the_report_follows_the_edits(review):
+    edits = [
+        e.Conclusion(text="Sinus rhythm, <b>one</b> pause & little else."),
+        e.SetStart(start=datetime(2026, 3, 1, 8, 15)),
+        e.Note(time_s=70, text="Dizzy"),
+        e.DeleteShape(shape=1),
+    ]
+    before, after = (" ".join(texts(report(review(*made)))) for made in ([], edits))
+    assert "Ventricular run: 3 beats" in before
+    assert "Ventricular run: " not in after
+    for words in (
+        "Sinus rhythm, <b>one</b> pause & little else. ana, 2026-03-02 14:05 UTC",
+        "corrected after this conclusion was written",
+        "2026-03-01 08:16:10 Dizzy ana",
+        "All beats of shape 1 deleted ana",
+        "Input SHA-256",
+    ):
+        assert words in after
+
+
+def test_a_long_conclusion_runs_on_and_loses_nothing(review):
+    words = [f"w{k}" for k in range(1500)]
+    text = " ".join(texts(report(review(e.Conclusion(text=" ".join(words) + " " + "x" * 400)))))
+    assert set(words) <= set(text.split())
+    assert sum(len(word) for word in text.split() if set(word) == {"x"}) == 400
+
+
+def test_strips_are_true_to_scale():
+    """A pulse of 2 mV and 1 s must be drawn 20 mm high and 25 mm wide."""
+    mv = np.zeros(7 * 500)
+    mv[1000:1500] = 2
+    for page in report(unedited(mv, 500)):
+        dark = ink(page)
+        tall = np.lib.stride_tricks.sliding_window_view(dark, 19 * PIXELS_PER_MM, axis=0).all(
+            axis=2
+        )
+        if tall.any():
+            break
+    top = np.flatnonzero(tall.any(axis=1))[0]
+    edges = np.flatnonzero(tall[top + 3])
+    assert np.ptp(edges) / PIXELS_PER_MM == pytest.approx(25, abs=0.3)
+    height = np.argmin(dark[top + 3 :, edges[0] : edges[0] + 3].any(axis=1)) + 3
+    assert height / PIXELS_PER_MM == pytest.approx(20, abs=0.3)
+
+
+@pytest.mark.parametrize("label", ["山田太郎", "김민준", "محمد", "שרה", "प्रिया", "สมชาย", "Иванов"])
+def test_a_label_in_any_script_is_drawn_with_real_glyphs(label):
+    assert printable(label) == label
+    file = io.BytesIO()
+    canvas = Canvas(file, pagesize=(120, 30))
+    write(canvas, 5, 10, label, Style(14))
+    canvas.save()
+    drawn = ink(pypdfium2.PdfDocument(file)[0])
+    assert np.ptp(np.flatnonzero(drawn.any(axis=0))) > 6 * PIXELS_PER_MM
+
+
+def test_what_no_font_has_is_spelt_out():
+    assert printable("A\u16a0\u202eB\x07") == "A[U+16A0][U+202E]B[U+0007]"
+
+
+def test_right_to_left_words_are_reordered_and_their_numbers_are_not():
+    assert [run.text for run in runs("ID שרה 12.5 כהן ok", False)] == [
+        *("ID ", "כהן", " ", "12.5", " ", "שרה", " ok"),
+    ]
+
+
+@pytest.mark.parametrize("mv", [np.zeros(750), np.r_[np.full(5000, np.nan), np.zeros(500)]])
+def test_a_recording_without_beats_still_has_a_report(mv):
+    assert "There is no NN interval" in " ".join(texts(report(unedited(mv, 250))))
