@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from . import recipes
+from .auto.labels import labelled
+from .auto.survey import survey_of
+from .formats.plausibility import heart_rate_warnings
 from .metrics.noise import account_for_noise
-from .metrics.quality import grade
+from .metrics.quality import summarise_quality
 from .metrics.summary import summarise
 from .provenance import provenance
 from .recording import Recording
 from .result import Result
-from .run import Progress, Run
+from .run import Progress, Run, thread_count
 
 
 def process(
@@ -27,25 +30,32 @@ def process(
     """Clean a recording, find its beats and measure it.
 
     `recipe` is a preset's name or a recipe dict. `progress(share, stage)` is called as the work
-    goes on. A long result is kept in a nameless file in `scratch_dir`, by default the system's
-    temporary folder. Neither `threads` nor `chunk_s` changes the result.
+    goes on. `threads` is by default ECGWEB_THREADS, or else one for each core, up to four. A long
+    result is kept in a nameless file in `scratch_dir`, by default the system's temporary folder.
+    Neither `threads` nor `chunk_s` changes the result.
     """
-    run = Run(recording, chunk_s, threads or 1, scratch_dir, progress)
-    run.begin("Cleaning", until=0.6)
-    cleaned, applied = clean(recipes.parse(recipe), run)
-    run.begin("Finding beats", until=0.8)
-    beats = applied.detector.detect(cleaned, run)
-    run.begin("Grading quality", until=0.9)
-    quality = grade(run)
+    parsed = recipes.parse(recipe)
+    run = Run(recording, chunk_s, thread_count(threads), scratch_dir, progress)
+    one_pass = parsed.detector.name == "auto" and any(s.name == "auto" for s in parsed.steps)
+    run.begin("Cleaning", until=0.95 if one_pass else 0.35)
+    cleaned, applied = clean(parsed, run)
+    run.begin("Grading quality", until=0.95 if one_pass else 0.75)
+    survey = survey_of(run)
+    run.begin("Finding beats", until=0.95)
+    beats = labelled(applied.detector.detect(cleaned, run), survey.beats, recording.fs)
     run.begin("Measuring", until=1)
-    trend, noise = account_for_noise(cleaned, run)
-    metrics = summarise(cleaned, beats, quality) | {
-        "noise": noise,
-        "warnings": list(recording.warnings),
+    marks = tuple(sorted([*recording.marks, *survey.marks], key=lambda mark: mark.start))
+    metrics = summarise(cleaned, beats, survey.quality, marks) | {
+        "quality": summarise_quality(recording, survey.quality),
+        "noise": {
+            "mains_hz": survey.mains_hz,
+            "leads": account_for_noise(recording, cleaned, survey.beats, survey.noise),
+        },
+        "warnings": [*recording.warnings, *heart_rate_warnings(survey.beats.samples, recording.fs)],
         "provenance": provenance(recording, applied, run.notes),
     }
-    marks = tuple(sorted([*recording.marks, *run.marks], key=lambda mark: mark.start))
-    return Result(cleaned, beats, quality, marks, trend, metrics)
+    run.advance(1)
+    return Result(cleaned, beats, survey.quality, marks, survey.noise, metrics)
 
 
 def clean(recipe: recipes.Recipe, run: Run) -> tuple[Recording, recipes.Recipe]:

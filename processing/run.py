@@ -1,18 +1,40 @@
 """One call of `process`: its settings, its progress and what its stages tell each other."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from .recording import Mark, Recording
-from .scratch import SampleFile
+from threadpoolctl import ThreadpoolController
+
+from .errors import InputError
+from .recording import Recording
+from .scratch import SampleFile, keep_freed_memory
+
+if TYPE_CHECKING:
+    from .auto.survey import Survey
 
 T = TypeVar("T")
 Progress = Callable[[float, str], None]
 """Told the share done, from 0 to 1, and the stage. What it raises stops the run."""
+
+MOST_DEFAULT_THREADS = 4
+
+
+def thread_count(asked: int | None) -> int:
+    """The number asked for, or that in ECGWEB_THREADS, or one for each core up to four."""
+    setting = os.environ.get("ECGWEB_THREADS", "").strip()
+    if asked is None and not setting:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, MOST_DEFAULT_THREADS)
+    name, value = ("ECGWEB_THREADS", setting) if asked is None else ("threads", str(asked))
+    if not value.isdecimal() or int(value) < 1:
+        raise InputError(f"{name} is {value!r}, but must be a whole number, 1 or more.")
+    return int(value)
 
 
 @dataclass
@@ -23,7 +45,7 @@ class Run:
     scratch_dir: Path | None = None
     progress: Progress | None = None
     notes: list[str] = field(default_factory=list)  # sentences: what was lowered or skipped
-    marks: list[Mark] = field(default_factory=list)
+    survey: "Survey | None" = None  # made once, by the first stage that needs it
     _stage: tuple[str, float, float] = ("", 0, 0)
     _done: float = 0
 
@@ -39,28 +61,39 @@ class Run:
         if self.progress:
             self.progress(self._done, stage)
 
-    def ranges(self) -> Iterator[tuple[int, int]]:
+    def ranges(self, size: int | None = None) -> Iterator[tuple[int, int]]:
         """The chunks [start, stop) in order, with progress reported after each."""
         n = self.original.n_samples
-        size = max(round(self.chunk_s * self.original.fs), 1)
+        size = size or max(round(self.chunk_s * self.original.fs), 1)
         for start in range(0, n, size):
             yield start, min(start + size, n)
             self.advance(min(start + size, n) / n)
 
-    def map_chunks(self, work: Callable[[int, int], T]) -> Iterator[T]:
-        """`work(start, stop)` for every chunk, in order, with only a few in hand at a time."""
+    def map_chunks(self, work: Callable[[int, int], T], size: int | None = None) -> Iterator[T]:
+        """`work(start, stop)` for every chunk, in order, with only a few in hand at a time.
+
+        BLAS is held to one thread: its own would fight ours, and could change the last bits.
+        """
+        keep_freed_memory()
         pending: deque[Future[T]] = deque()
-        with ThreadPoolExecutor(self.threads) as pool:
-            for start, stop in self.ranges():
+        with _blas().limit(limits=1, user_api="blas"), ThreadPoolExecutor(self.threads) as pool:
+            for start, stop in self.ranges(size):
                 pending.append(pool.submit(work, start, stop))
-                if len(pending) > self.threads:
+                if len(pending) > self.threads + 1:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
 
     def store(self, signal: Recording) -> Recording:
         """Compute a lazy signal once, and keep its samples in scratch space."""
+        if isinstance(getattr(signal.reader, "__self__", None), SampleFile):
+            return signal
         file = SampleFile(len(signal.leads), self.scratch_dir)
         for block in self.map_chunks(signal.reader):
             file.append(block)
         return signal.with_reader(file.read)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()

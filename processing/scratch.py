@@ -10,6 +10,7 @@ import numpy as np
 from .recording import Samples
 
 IN_MEMORY_BYTES = 16 << 20
+LARGEST_REUSED_BYTES = 31 << 20
 
 
 class SampleFile:
@@ -39,3 +40,12 @@ class SampleFile:
             self._file.seek(start * self.width * 4)
             self._file.readinto(rows.data)
         return rows
+
+
+def keep_freed_memory() -> None:
+    """Have the allocator reuse the arrays that a block frees, rather than map fresh pages.
+
+    glibc hands a freed block back to the system unless it has seen a larger one freed, and
+    faulting the pages in again costs a third of the time of `auto`. This one is never touched.
+    """
+    np.empty(LARGEST_REUSED_BYTES, np.uint8)

@@ -1,12 +1,101 @@
-"""An account of what cleaning took away."""
+"""An account of the noise that was found, and of what cleaning did to the beats.
 
+There is no clean signal to compare with, so normal beats stand in for one. In windows spread over
+the recording, their mean is the signal and their scatter about it the noise. True changes from
+beat to beat count as noise, and an error that all of them share does not: these are estimates.
+"""
+
+import math
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..recording import Recording
-from ..result import NoiseTrend
-from ..run import Run
+from ..result import Beats, NoiseTrend
+
+WINDOW_S = 15
+MOST_WINDOWS = 60
+LEAST_BEATS = 3
+BEAT_S = (-0.25, 0.45)  # about the R peak, at 75 beats a minute or fewer
+QRS_S = (-0.06, 0.06)
+PQ_S = (-0.09, -0.07)
+ST_S = (0.10, 0.12)
+Array = NDArray[np.float64]
 
 
-def account_for_noise(cleaned: Recording, run: Run) -> tuple[NoiseTrend, dict[str, Any]]:
-    """The noise removed over time, and its summary for the metrics."""
-    return NoiseTrend(10, {}), {}
+def account_for_noise(
+    original: Recording, cleaned: Recording, beats: Beats, found: NoiseTrend
+) -> list[dict[str, Any]]:
+    """For each lead: the noise found, the SNR before and after, and the change in the beats."""
+    label = max("NQ", key=lambda name: np.count_nonzero(beats.labels == name))
+    peaks = beats.samples[beats.labels == label]
+    windows = [_compare(original, cleaned, group) for group in _groups(peaks, original)]
+    figures = np.reshape(windows, (len(windows), 5, len(original.leads)))
+    return [
+        {
+            "lead": name,
+            "found_rms_mv": {kind: _rms(rms[:, k]) for kind, rms in found.rms_mv.items()},
+            **_changes(figures[:, :, k]),
+        }
+        for k, name in enumerate(original.leads)
+    ]
+
+
+def _groups(peaks: NDArray[np.int64], recording: Recording) -> list[NDArray[np.int64]]:
+    """The peaks of windows spread evenly among them."""
+    fs = recording.fs
+    first, last = np.searchsorted(peaks, [0.3 * fs, recording.n_samples - 0.5 * fs])
+    peaks = peaks[first:last]
+    count = min(MOST_WINDOWS, math.ceil(recording.duration_s / WINDOW_S), len(peaks))
+    starts = np.arange(count) * len(peaks) // max(count, 1)
+    stops = np.searchsorted(peaks, peaks[starts] + WINDOW_S * fs)
+    return [peaks[a:b] for a, b in zip(starts, stops, strict=True) if b - a >= LEAST_BEATS]
+
+
+def _compare(original: Recording, cleaned: Recording, peaks: NDArray[np.int64]) -> Array:
+    """By lead: signal power, noise power before and after, and the changes in QRS and ST."""
+    fs = original.fs
+    pace = np.clip(np.median(np.diff(peaks)) / (0.8 * fs), 0.4, 1)
+    offsets = np.arange(math.floor(BEAT_S[0] * pace * fs), math.ceil(BEAT_S[1] * pace * fs) + 1)
+    start, stop = peaks[0] + offsets[0], peaks[-1] + offsets[-1] + 1
+    index = np.clip(peaks[:, None] + offsets, 0, original.n_samples - 1) - max(start, 0)
+    before, after = (r.samples(start, stop)[index] for r in (original, cleaned))
+    before[~np.isfinite(before)] = np.nan
+    means = [rows.mean(axis=0) for rows in (before, after)]
+
+    def part(mean: Array, span_s: tuple[float, float]) -> Array:
+        first, last = (round(s * fs) - offsets[0] for s in span_s)
+        return mean[max(first, 0) : last + 1]
+
+    heights = [np.ptp(part(mean, QRS_S), axis=0) for mean in means]
+    levels = [part(mean, ST_S).mean(axis=0) - part(mean, PQ_S).mean(axis=0) for mean in means]
+    return np.array(
+        [
+            means[1].var(axis=0),
+            *(rows.var(axis=0, ddof=1).mean(axis=0) for rows in (before, after)),
+            100 * (heights[1] / np.where(heights[0] > 0, heights[0], np.nan) - 1),
+            1000 * (levels[1] - levels[0]),
+        ]
+    )
+
+
+def _changes(windows: Array) -> dict[str, float | None]:
+    windows = windows[np.isfinite(windows).all(axis=1)]
+    if not len(windows):
+        return dict.fromkeys(
+            ("snr_before_db", "snr_after_db", "qrs_height_change_percent", "st_level_change_uv")
+        )
+    signal, before, after, qrs, st = windows.T
+    floor = 1e-6 * signal + 1e-18
+    return {
+        "snr_before_db": round(float(np.mean(10 * np.log10(1e-6 + signal / (before + floor)))), 1),
+        "snr_after_db": round(float(np.mean(10 * np.log10(1e-6 + signal / (after + floor)))), 1),
+        "qrs_height_change_percent": round(float(np.median(qrs)), 1),
+        "st_level_change_uv": round(float(np.median(st)), 1),
+    }
+
+
+def _rms(values: NDArray[np.float32]) -> float | None:
+    known = values[np.isfinite(values)].astype(float)
+    return round(math.sqrt(np.mean(known**2)), 4) if len(known) else None

@@ -1,26 +1,31 @@
-"""How well each lead can be read, second by second."""
+"""How much of each lead can be read."""
 
-import math
+from typing import Any
 
 import numpy as np
 
-from .. import spans
+from ..recording import Recording
 from ..result import Grade, Quality, Reason
-from ..run import Run
+
+FOUND_REASONS = (Reason.MISSING, Reason.FLAT, Reason.CLIPPED, Reason.MOTION, Reason.MUSCLE)
 
 
-def grade(run: Run) -> Quality:
-    """Mark the seconds with missing samples, and the spans where every lead is missing."""
-    recording = run.original
-    missing = np.zeros((math.ceil(recording.duration_s), len(recording.leads)), bool)
-    gaps = []
-    for start, stop in run.ranges():
-        absent = np.isnan(recording.samples(start, stop))
-        rows, leads = np.nonzero(absent)
-        missing[((start + rows) / recording.fs).astype(int), leads] = True
-        gaps.append(start + spans.from_mask(np.all(absent, axis=1)))
-    return Quality(
-        np.where(missing, Grade.UNREADABLE, Grade.GOOD).astype(np.uint8),
-        np.where(missing, Reason.MISSING, Reason.NONE).astype(np.uint8),
-        spans.merge(np.concatenate(gaps)),
-    )
+def summarise_quality(recording: Recording, quality: Quality) -> dict[str, Any]:
+    """For each lead, the seconds of each grade and of each reason for a lower one."""
+    short_s = len(quality.grades) - recording.duration_s  # the last second may be a part of one
+
+    def time_s(rows: np.typing.NDArray[np.bool_]) -> float:
+        return round(int(np.count_nonzero(rows)) - short_s * bool(rows[-1]), 3)
+
+    return {
+        "leads": [
+            {
+                "lead": name,
+                **{f"{grade.name.lower()}_s": time_s(grades == grade) for grade in Grade},
+                "reasons_s": {r.name.lower(): time_s(reasons == r) for r in FOUND_REASONS},
+            }
+            for name, grades, reasons in zip(
+                recording.leads, quality.grades.T, quality.reasons.T, strict=True
+            )
+        ]
+    }

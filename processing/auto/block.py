@@ -1,0 +1,125 @@
+"""All that is done to one block of a recording, in order."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spans
+from ..recording import Recording
+from . import accelerometer, cleaning
+from .faults import cover
+from .fusion import Rhythm, fuse
+from .grading import Seconds, grade_lead
+from .grid import Grid
+from .labels import label
+from .layout import DRIFT_SIGMA_S, Floats
+from .lead import Lead, prepare
+from .peaks import Peaks, place
+from .reading import read_again
+from .rows import Ints
+from .spikes import LOWEST_SURE_HZ
+
+MARGIN_CELLS = 20
+END_CELLS = 2  # of silence beyond the recording's ends
+SAME_SPIKE_S = 0.012
+QRS_S = 0.07
+
+
+@dataclass(frozen=True)
+class Block:
+    """What was found in a block. Positions count from the start of the recording."""
+
+    cleaned: Floats | None  # (samples, leads)
+    peaks: Peaks
+    labels: NDArray[np.uint8]
+    seconds: list[Seconds]  # one a lead, for the seconds that start in the block
+    dead: spans.Spans  # where no lead holds signal
+    fibrillation: spans.Spans
+    spikes: Ints
+    mains_hz: list[float]  # one for each lead that has hum
+
+
+def read_leads(signal: Recording, grid: Grid, first: int, last: int) -> tuple[list[Lead], Rhythm]:
+    """Read and fuse the leads over [first, last), which may reach beyond the recording."""
+    inside = slice(max(first, 0) - first, min(last, signal.n_samples) - first)
+    samples = np.full((len(signal.leads), last - first), np.nan, np.float32)
+    with np.errstate(over="ignore"):
+        samples[:, inside] = signal.reader(inside.start + first, inside.stop + first).T
+    axes = [_axis(signal, name, grid, first, last) for name in accelerometer.axis_names(signal)]
+    leads = [prepare(mv, axes, grid) for mv in samples]
+    beats = fuse([lead.reading for lead in leads]).beats
+    for lead in leads:
+        lead.reading = read_again(lead.reading, beats)
+    return leads, fuse([lead.reading for lead in leads])
+
+
+def work_on(signal: Recording, grid: Grid, start: int, stop: int, *, clean: bool) -> Block:
+    """[start, stop) starts at a cell, and is seen with a margin either side."""
+    end = (-(-signal.n_samples // grid.cell) + END_CELLS) * grid.cell
+    first = max(start - MARGIN_CELLS * grid.cell, -END_CELLS * grid.cell)
+    last = min((-(-stop // grid.cell) + MARGIN_CELLS) * grid.cell, end)
+    leads, rhythm = read_leads(signal, grid, first, last)
+    peaks, labels = place(leads, rhythm, grid), label(leads, rhythm, grid)
+    # A beat on the border may be placed a little differently by each block, so both report it.
+    own = np.abs(peaks.up + first - (start + stop) / 2) < (stop - start) / 2 + grid.count(QRS_S)
+    edges = _second_edges(signal, start, stop) - first
+    spikes = _spikes(leads, grid.sample_at(rhythm.beats), grid) + first
+    fibrillation = grid.sample_at(spans.from_mask(rhythm.fibrillation > 0.5) - 0.5) + first
+    return Block(
+        _cleaned(leads, rhythm, grid, slice(start - first, stop - first)) if clean else None,
+        replace(peaks, up=peaks.up[own] + first, down=peaks.down[own] + first),
+        labels[own],
+        [grade_lead(lead, rhythm, edges, grid) for lead in leads if len(edges) > 1],
+        spans.merge(np.clip(_all_dead(leads) + first, start, stop)),
+        spans.merge(np.clip(fibrillation, start, stop)),
+        spikes[(spikes >= start) & (spikes < stop)],
+        [line.mains_hz for lead in leads for line in lead.lines if line.harmonic == 1],
+    )
+
+
+def _axis(signal: Recording, name: str, grid: Grid, first: int, last: int) -> Floats:
+    start, stop = max(first, 0), min(last, signal.n_samples)
+    values = signal.reference_samples(name, start, stop)
+    known = np.flatnonzero(np.isfinite(values))
+    if not len(known):
+        return grid.to_working(np.zeros(last - first, np.float32))
+    values = np.interp(np.arange(first, last), known + start, values[known] - values[known[0]])
+    working = grid.to_working(values.astype(np.float32))
+    return accelerometer.without_gravity(working, DRIFT_SIGMA_S * grid.frame_hz)
+
+
+def _second_edges(signal: Recording, start: int, stop: int) -> Ints:
+    """The first sample of each second that starts in [start, stop), and the end of the last."""
+    seconds = np.arange(np.ceil(start / signal.fs), np.ceil(stop / signal.fs) + 1)
+    return np.minimum(np.ceil(seconds * signal.fs), signal.n_samples).astype(np.int64)
+
+
+def _cleaned(leads: list[Lead], rhythm: Rhythm, grid: Grid, own: slice) -> Floats:
+    out = np.empty((own.stop - own.start, len(leads)), np.float32)
+    for column, lead in enumerate(leads):
+        mv = cleaning.clean(lead, rhythm, grid)
+        if grid.fs >= LOWEST_SURE_HZ:
+            mv[lead.spikes.index] += lead.spikes.mv
+        for rows, value in ((lead.faults.dead, 0), (lead.faults.missing, np.nan)):
+            if len(rows):
+                mv[cover(rows, len(mv))] = value
+        out[:, column] = mv[own]
+    return out
+
+
+def _all_dead(leads: list[Lead]) -> spans.Spans:
+    dead = [lead.faults.dead for lead in leads]
+    if not all(len(rows) for rows in dead):
+        return spans.merge([])
+    return spans.from_mask(np.all([cover(rows, len(leads[0].mv)) for rows in dead], axis=0))
+
+
+def _spikes(leads: list[Lead], beats: Ints, grid: Grid) -> Ints:
+    """Those of all leads, once each. At a low rate, a spike within a QRS may be the QRS."""
+    at = np.sort(np.concatenate([lead.spikes.at for lead in leads]))
+    at = at[np.diff(at, prepend=-grid.cell) > grid.count(SAME_SPIKE_S)]
+    if grid.fs >= LOWEST_SURE_HZ:
+        return at
+    reach = grid.count(QRS_S)
+    return at[~spans.contains(spans.merge(np.c_[beats - reach, beats + reach]), at)]

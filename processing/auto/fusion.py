@@ -1,0 +1,46 @@
+"""One opinion from all leads, each counting by how clearly it shows the heart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .layout import Floats
+from .reading import Reading
+from .rows import Ints, smooth
+from .templates import Positions, beat_mass, pick_beats
+
+HEART_FRAMES = 30
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """The beats of a block. `shares` is (leads, frames), and sums to one where any lead lives."""
+
+    beats: Positions  # in frames
+    certainty: Floats
+    shares: Floats
+    fibrillation: Floats  # probability, by frame
+
+    @property
+    def frames(self) -> Ints:
+        return np.round(self.beats).astype(np.int64)
+
+
+def fuse(readings: Sequence[Reading]) -> Rhythm:
+    """Beats by the leads' weighted vote; none during fibrillation."""
+    weights = np.stack([_weight(reading) for reading in readings])
+    shares = weights / (weights.sum(axis=0) + np.float32(1e-20))
+    beat = (shares * [reading.beat for reading in readings]).sum(axis=0)
+    fibrillation = smooth((shares * [r.fibrillation for r in readings]).sum(axis=0), 6)
+    beats = np.clip(pick_beats(beat, 0.45), 0, len(beat) - 1)
+    beats = beats[fibrillation[beats.astype(np.int64)] < 0.6]
+    return Rhythm(beats, beat_mass(beat)[np.round(beats).astype(np.int64)], shares, fibrillation)
+
+
+def _weight(reading: Reading) -> Floats:
+    ratio = smooth(np.clip(reading.noise_ratio, 0, 4), 10)
+    # A lead that has gone quiet is sure that there is no beat, but may just have come off.
+    active = smooth(reading.beat + reading.fibrillation / 25, 30)
+    trust = reading.heart**2 * (active + 0.001) / (active + 0.01)
+    return reading.live * (trust + 1e-6) / ((0.03 + reading.doubt) ** 2 * (0.1 + ratio**2))

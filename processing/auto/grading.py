@@ -1,0 +1,99 @@
+"""A grade, a reason and the noise of each kind, for each second of one lead."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import spans
+from ..result import Grade, Reason
+from .cleaning import strength
+from .fusion import Rhythm
+from .grid import Grid
+from .layout import FRAME, Floats
+from .lead import Lead
+from .rows import Ints, Mask, smooth_where
+
+NOISE_KINDS = ("wander", "hum", "motion", "muscle")
+COSTLY_STRENGTH = 0.25
+HEART_S = 1.0
+LEAST_HEART = 0.5
+MOST_DOUBT = 0.5
+MOST_DEAD = 0.5  # of a second
+LEAST_SIGNAL_MV = 0.03  # a range below this is a lead that is off, unless it has beats
+WANDER_S = 3
+
+
+@dataclass(frozen=True)
+class Seconds:
+    """One lead, second by second."""
+
+    grades: NDArray[np.uint8]
+    reasons: NDArray[np.uint8]
+    range_mv: Floats
+    noise_power: Floats  # (kinds, seconds) in mV², NaN where the lead is dead
+
+
+def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
+    """`edges` are the samples at which the seconds start, and the one after the last."""
+    reading, faults, frames = lead.reading, lead.faults, grid.frame_at(edges)
+    power = _mean(_noise_power(lead, grid), frames)
+    working = reading.lead[: FRAME * (frames[-1] + 1)]
+    range_mv = np.maximum.reduceat(working, FRAME * frames[:-1])
+    range_mv -= np.minimum.reduceat(working, FRAME * frames[:-1])
+    noise = np.where(power[2] >= power[3], Reason.MOTION, Reason.MUSCLE)
+    heart = smooth_where(reading.heart, reading.live, HEART_S * grid.frame_hz)
+    lost = (_mean(heart, frames) < LEAST_HEART) | (_mean(reading.doubt, frames) > MOST_DOUBT)
+    lost &= _mean(reading.fibrillation * rhythm.fibrillation, frames) < 0.25
+    missing, flat, pinned = (_share(s, edges) for s in (faults.missing, faults.flat, faults.pinned))
+    fault = np.array([Reason.MISSING, Reason.FLAT, Reason.CLIPPED])[
+        np.argmax([missing, flat, pinned], axis=0)
+    ]
+    dead = missing + flat + pinned
+    strong = np.maximum.reduceat(strength(reading, grid)[: frames[-1] + 1], frames[:-1])
+    rules = [
+        (dead > MOST_DEAD, Grade.UNREADABLE, fault),
+        (lost, Grade.UNREADABLE, np.where(range_mv < LEAST_SIGNAL_MV, Reason.FLAT, noise)),
+        (dead > 0, Grade.RHYTHM_ONLY, fault),
+        (_holds(faults.clipped, edges), Grade.RHYTHM_ONLY, Reason.CLIPPED),
+        (_holds(faults.jumps, edges), Grade.RHYTHM_ONLY, Reason.MOTION),
+        (strong > COSTLY_STRENGTH, Grade.RHYTHM_ONLY, noise),
+    ]
+    applies = [rule[0] for rule in rules]
+    grades, reasons = (np.select(applies, [r[k] for r in rules]).astype(np.uint8) for k in (1, 2))
+    power[:, dead > MOST_DEAD] = np.nan
+    range_mv[dead > MOST_DEAD] = np.nan
+    return Seconds(grades, reasons, range_mv, power)
+
+
+def _noise_power(lead: Lead, grid: Grid) -> Floats:
+    """(kinds, frames). Muscle noise above the networks' band is measured between beats."""
+    reading = lead.reading
+    level = smooth_where(reading.drift, reading.live, WANDER_S * grid.frame_hz)
+    return np.stack(
+        [
+            (reading.drift - level) ** 2 * reading.live,
+            lead.hum_power,
+            reading.motion_mv**2 + lead.shaken_power,
+            reading.muscle_mv**2,
+        ]
+    )
+
+
+def _mean(values: Floats, frames: Ints) -> Floats:
+    """Over each second, along the last axis."""
+    sums = np.add.reduceat(values, frames, axis=-1)[..., :-1]
+    return sums / np.maximum(np.diff(frames), 1).astype(np.float32)
+
+
+def _share(rows: spans.Spans, edges: Ints) -> NDArray[np.float64]:
+    """How much of each second lies in the spans."""
+    if not len(rows):
+        return np.zeros(len(edges) - 1)
+    total = np.cumsum(rows[:, 1] - rows[:, 0])
+    covered = np.interp(edges, rows.ravel(), np.c_[np.r_[0, total[:-1]], total].ravel())
+    return np.diff(covered) / np.maximum(np.diff(edges), 1)
+
+
+def _holds(samples: Ints, edges: Ints) -> Mask:
+    return np.diff(np.searchsorted(samples, edges)) > 0

@@ -1,0 +1,62 @@
+"""What the networks take in and give out. Training and inference both build on this file."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating]  # float32 wherever speed counts
+
+NOMINAL_HZ = 125.0
+FRAME = 4  # samples that share one row of output: 32 ms
+CELL = 128  # samples that share one row of the deepest level: about a second
+STEM = 20  # samples seen by the first layer
+DRIFT_SIGMA_S = 0.6  # the input is the lead less its Gaussian mean of this width
+INPUT_RANGE = 4.0  # the lead's local range is scaled to this
+INPUT_LIMIT = 12.0
+LEVEL_FLOOR = 0.01  # added to a level, in input units, before its logarithm is taken
+MOTION_BAND_HZ = (0.7, 12.0)  # muscle noise is what lies above
+
+# Columns of the output.
+BEAT = 0  # logit; a beat's probability is shared between the two frames nearest to it
+CLASS = slice(1, 5)  # logits of LABELS
+FIBRILLATION = 5  # logit
+HEART = 6  # logit that the lead holds an ECG at all
+LEVELS = slice(7, 10)  # log RMS of motion, of muscle noise and of the heart's own signal
+NOISE = slice(10, 14)  # the noise itself, one column for each sample of the frame
+GATE = 14  # logit of the share of the second input, if there is one, to add to NOISE
+OUTPUTS = 15
+LABELS = "NSVQ"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A U-Net. Each level runs at half the rate of the one before it."""
+
+    inputs: int  # the lead, and then its difference from `templates.expected_lead`
+    widths: tuple[int, ...]
+    blocks_down: tuple[int, ...]
+    blocks_up: tuple[int, ...]
+
+
+SHAPES = {
+    "small": Shape(1, (32, 32, 48, 48, 48, 48), (0, 1, 1, 1, 1, 2), (1, 1, 1, 1, 1)),
+    "large": Shape(2, (48, 64, 64, 80, 80, 80), (1, 2, 1, 1, 1, 2), (2, 1, 1, 1, 1)),
+}
+
+
+def windows(values: Floats, width: int) -> Floats:
+    """A centred window of odd `width` around each value, mirrored at the ends."""
+    return sliding_window_view(np.pad(values, width // 2, mode="symmetric"), width)
+
+
+def local_range(lead: Floats) -> Floats:
+    """For each cell, the usual peak-to-peak height of the seconds around it.
+
+    The widest of three cells holds a beat down to 20 a minute; the median of seven such
+    ignores a short artefact and follows a step in voltage at once.
+    """
+    widest = windows(np.ptp(lead.reshape(-1, CELL), axis=1), 3).max(axis=1)
+    usual: Floats = np.sort(windows(widest, 7), axis=1)[:, 3]
+    return usual

@@ -1,0 +1,161 @@
+"""What the networks make of one lead.
+
+The small network reads all of it. The large one, four times the work, reads again wherever the
+small one saw noise or was unsure, and is shown what the neighbouring beats looked like.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .. import spans
+from . import layout
+from .grid import FRAMES_PER_CELL, Grid
+from .layout import CELL, FRAME, Floats
+from .network import network, sigmoid
+from .rows import Mask, dilate, expand, shrink, smooth, smooth_where, widen
+from .templates import Positions, beat_mass, expected_lead
+
+LEAST_RANGE_MV = 0.02
+PAUSE_RANGE = 0.3  # of the lead's QRS height: no stretch is magnified past this
+NOISY = 0.15  # noise over signal, in RMS
+UNSURE = 0.25  # of a beat, in one cell
+CONTEXT_CELLS = 2
+DOUBT_FRAMES = 40
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`lead` is in mV at the working rate, `ranges_mv` is by cell, and the rest is by frame."""
+
+    lead: Floats  # less `drift`
+    drift: Floats
+    live: Mask
+    ranges_mv: Floats
+    out: Floats  # `layout`'s columns as rows, with probabilities for logits and sizes in mV
+
+    @property
+    def beat(self) -> Floats:
+        """A beat's probability, shared between neighbouring frames."""
+        return self.out[layout.BEAT]
+
+    @property
+    def fibrillation(self) -> Floats:
+        return self.out[layout.FIBRILLATION]
+
+    @property
+    def heart(self) -> Floats:
+        """The probability that there is an ECG in the lead."""
+        return self.out[layout.HEART]
+
+    @property
+    def motion_mv(self) -> Floats:
+        return self.out[layout.LEVELS][0]
+
+    @property
+    def muscle_mv(self) -> Floats:
+        return self.out[layout.LEVELS][1]
+
+    @property
+    def signal_mv(self) -> Floats:
+        return self.out[layout.LEVELS][2]
+
+    @cached_property
+    def noise(self) -> Floats:
+        """The noise in each working sample."""
+        return np.ascontiguousarray(self.out[layout.NOISE].T).ravel()
+
+    @cached_property
+    def noise_ratio(self) -> Floats:
+        """Motion and muscle noise over the heart's own signal, in RMS."""
+        return np.sqrt(self.motion_mv**2 + self.muscle_mv**2) / self.signal_mv
+
+    @cached_property
+    def unsureness(self) -> Floats:
+        return self.beat * (1 - beat_mass(self.beat))
+
+    @cached_property
+    def doubt(self) -> Floats:
+        """Near 0 where each beat of the seconds around is plainly there or not, and 1 at worst."""
+        return smooth(self.unsureness, DOUBT_FRAMES) / (smooth(self.beat, DOUBT_FRAMES) + 0.004)
+
+
+def read_first(working: Floats, live: Mask, grid: Grid) -> Reading:
+    """Read a lead at the working rate. `live` says which frames hold signal."""
+    drift = smooth_where(shrink(working, FRAME), live, layout.DRIFT_SIGMA_S * grid.frame_hz)
+    lead = working - expand(drift, FRAME)
+    lead.reshape(-1, FRAME)[~live] = 0
+    ranges = _ranges(lead, live)
+    return Reading(lead, drift, live, ranges, _run("small", lead, None, ranges, live))
+
+
+def read_again(first: Reading, beats: Positions) -> Reading:
+    """Fade in the large network's output where it is needed. `beats` come from all leads."""
+    floor = PAUSE_RANGE * _qrs_height(first)
+    cells = (_is_hard(first) | (first.ranges_mv < floor)) & (_by_cell(first.live) > 0)
+    stretches = spans.from_mask(dilate(cells, CONTEXT_CELLS + 1))
+    if not len(stretches):
+        return first
+    chosen = np.concatenate([np.arange(start, stop) for start, stop in stretches])
+    noise_mv = first.noise_ratio * first.signal_mv
+    heard = beats[first.live[beats.astype(np.int64)]]
+    expected = expected_lead(first.lead, first.lead - first.noise, noise_mv, heard)
+    lead, expected, live = (
+        values.reshape(len(cells), -1)[chosen].ravel()
+        for values in (first.lead, expected, first.live)
+    )
+    better = _run("large", lead, expected, np.maximum(first.ranges_mv[chosen], floor), live)
+    share = expand(widen(cells.astype(np.float32), 1)[chosen], FRAMES_PER_CELL)
+    out, done = first.out.copy(), 0
+    for start, stop in stretches * FRAMES_PER_CELL:
+        part = slice(done, done + stop - start)
+        out[:, start:stop] += share[part] * (better[:, part] - out[:, start:stop])
+        done = part.stop
+    return replace(first, out=out)
+
+
+def _by_cell(frames: Floats | Mask) -> Floats:
+    return shrink(frames, FRAMES_PER_CELL)
+
+
+def _ranges(lead: Floats, live: Mask) -> Floats:
+    """The local range in each cell, judged from live cells alone."""
+    share = _by_cell(live)
+    kept = np.flatnonzero(share >= min(0.5, share.max()))
+    ranges = layout.local_range(lead.reshape(-1, CELL)[kept].ravel())
+    ranges = np.interp(np.arange(len(share)), kept, ranges)
+    return np.maximum(ranges, LEAST_RANGE_MV).astype(np.float32)
+
+
+def _run(name: str, lead: Floats, expected: Floats | None, ranges: Floats, live: Mask) -> Floats:
+    gain = expand(layout.INPUT_RANGE / ranges, FRAMES_PER_CELL)
+    sample_gain = np.repeat(gain, FRAME)
+    scaled = lead * sample_gain
+    inputs = [np.clip(scaled, -layout.INPUT_LIMIT, layout.INPUT_LIMIT)]
+    if expected is not None:
+        limited = np.clip(expected * sample_gain, -layout.INPUT_LIMIT, layout.INPUT_LIMIT)
+        inputs.append(inputs[0] - limited)
+    out = network(name)(inputs)
+    for row in (layout.BEAT, layout.FIBRILLATION, layout.HEART):
+        out[row] = sigmoid(out[row]) * live
+    levels = np.exp(np.clip(out[layout.LEVELS], -8, 4)) - layout.LEVEL_FLOOR
+    out[layout.LEVELS] = np.clip(levels, 1e-3, np.inf) / gain
+    out[layout.NOISE] += (scaled - inputs[0]).reshape(-1, FRAME).T
+    out[layout.NOISE] /= gain
+    return out
+
+
+def _qrs_height(reading: Reading) -> float:
+    """The lead's range where its beats are plain."""
+    plain = (_by_cell(reading.beat) * FRAMES_PER_CELL > 0.5) & (_by_cell(reading.doubt) < 0.1)
+    heights = np.sort(reading.ranges_mv[plain])
+    return float(heights[int(0.7 * len(heights))]) if len(heights) else 0.0
+
+
+def _is_hard(reading: Reading) -> Mask:
+    return (
+        (_by_cell(reading.noise_ratio) > NOISY)
+        | (_by_cell(reading.unsureness) * FRAMES_PER_CELL > UNSURE)
+        | (_by_cell(reading.fibrillation + reading.live - reading.heart) > 0.1)
+    )

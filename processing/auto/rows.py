@@ -1,0 +1,121 @@
+"""Filters as matrix products, which BLAS runs many times faster than a loop over taps."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .layout import Floats
+
+Mask = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+Kernel = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+def convolve_rows(padded: Floats, matrix: Floats) -> Floats:
+    """Each three consecutive rows, side by side, times `matrix`: two rows fewer come out.
+
+    Every third triple lies end to end in memory, so three products do it without a copy.
+    """
+    n, width = len(padded) - 2, padded.shape[1]
+    out = np.empty((n, matrix.shape[1]), np.float32)
+    for phase in range(3):
+        target = out[phase::3]
+        np.matmul(
+            padded[phase : phase + 3 * len(target)].reshape(-1, 3 * width), matrix, out=target
+        )
+    return out
+
+
+def apply_banded(values: Floats, matrix: Floats) -> Floats:
+    """Filter a series, held at its ends, with a matrix from `banded`."""
+    row, n = len(matrix) // 3, len(values)
+    padded = np.empty((-(-n // row) + 2) * row, np.float32)
+    padded[:row], padded[row : row + n], padded[row + n :] = values[0], values, values[-1]
+    out = convolve_rows(padded.reshape(-1, row), matrix)
+    return out.ravel()[: n * matrix.shape[1] // row]
+
+
+def banded(kernel: Kernel, row_in: int, row_out: int, delay: float = 0) -> Floats:
+    """A filter of unit gain that turns `row_in` samples into `row_out`.
+
+    `kernel` is given distances in rows, and must vanish beyond one. Output sample 0 lies at
+    input sample `delay`.
+    """
+    distance = (np.arange(-row_in, 2 * row_in)[:, None] - delay) / row_in
+    distance = distance - np.arange(row_out) / row_out
+    weights = np.where(np.abs(distance) < 1, kernel(distance), 0)
+    return (weights / weights.sum(axis=0)).astype(np.float32)
+
+
+def low_pass(cycles_per_row: float) -> Kernel:
+    """A Hann-windowed sinc two rows long."""
+    return lambda rows: np.sinc(2 * cycles_per_row * rows) * np.cos(np.pi / 2 * rows) ** 2
+
+
+def triangle(per_row: int) -> Kernel:
+    """Linear interpolation between values that come so many to a row."""
+    return lambda rows: np.maximum(1 - np.abs(rows) * per_row, 0)
+
+
+@lru_cache(64)
+def _gaussian(sigma: float) -> Floats:
+    row = 16 * int(np.ceil(3.4 * sigma / 16))
+    return banded(lambda rows: np.exp(-0.5 * (rows * row / sigma) ** 2), row, row)
+
+
+def smooth(values: Floats | Mask, sigma: float) -> Floats:
+    """A Gaussian mean; `sigma` is in samples."""
+    return apply_banded(values.astype(np.float32, copy=False), _gaussian(sigma))
+
+
+def smooth_where(values: Floats, weights: Floats | Mask, sigma: float) -> Floats:
+    """A weighted Gaussian mean; zero where nothing near has weight."""
+    return smooth(values * weights, sigma) / (smooth(weights, sigma) + np.float32(1e-12))
+
+
+@lru_cache(64)
+def _linear(factor: int) -> Floats:
+    row = max(32 // factor, 2)
+    return banded(triangle(row), row, row * factor, 0.5 / factor - 0.5)
+
+
+def expand(means: Floats, factor: int) -> Floats:
+    """From one value for each `factor` samples to a line through them all."""
+    return apply_banded(means, _linear(factor))
+
+
+def shrink(values: Floats | Mask, factor: int) -> Floats:
+    """The mean of each `factor` samples."""
+    return values.astype(np.float32, copy=False).reshape(-1, factor) @ np.full(
+        factor, 1 / factor, np.float32
+    )
+
+
+def widen(values: Floats, reach: int) -> Floats:
+    """The greatest value within `reach` places."""
+    out, done = values, 0
+    while done < reach:
+        step = min(done + 1, reach - done)
+        source, out = out, out.copy()
+        np.maximum(out[step:], source[:-step], out=out[step:])
+        np.maximum(out[:-step], source[step:], out=out[:-step])
+        done += step
+    return out
+
+
+def dilate(mask: Mask, reach: int) -> Mask:
+    """True within `reach` places of a True."""
+    return widen(mask.astype(np.float32), reach) > 0
+
+
+def ramp(values: Floats, low: float, high: float) -> Floats:
+    """0 up to `low`, rising evenly to 1 at `high`."""
+    return np.clip((values - low) * (1 / (high - low)), 0, 1)
+
+
+def gather(values: Floats, centres: Ints, before: int, after: int) -> Floats:
+    """A row from `before` samples ahead of each centre to `after` past it, kept inside."""
+    view = np.lib.stride_tricks.sliding_window_view(values, before + after + 1)
+    return view[np.clip(centres - before, 0, len(view) - 1)]

@@ -1,0 +1,48 @@
+"""The Muon optimiser (Jordan et al. 2024), batched by shape.
+
+PyTorch's own takes one matrix at a time, which for matrices this small costs a fifth of a step.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import torch
+from torch import Tensor
+
+MOMENTUM = 0.95
+DECAY = 0.05
+QUINTIC = (3.4445, -4.7750, 2.0315)
+
+
+class Muon:
+    """Momentum whose every update is made nearly orthogonal."""
+
+    def __init__(self, matrices: Iterable[Tensor]) -> None:
+        by_shape = defaultdict(list)
+        for matrix in matrices:
+            by_shape[matrix.shape].append(matrix)
+        self._groups = [(group, torch.zeros(len(group), *key)) for key, group in by_shape.items()]
+
+    @torch.no_grad()
+    def step(self, rate: float) -> None:
+        """Update every matrix from its gradient, by about as much as Adam would at this rate."""
+        for group, velocity in self._groups:
+            gradient = torch.stack([matrix.grad for matrix in group if matrix.grad is not None])
+            velocity.lerp_(gradient, 1 - MOMENTUM)
+            updates = _orthogonal(gradient.lerp(velocity, MOMENTUM))
+            for matrix, update in zip(group, updates, strict=True):
+                matrix.mul_(1 - rate * DECAY).sub_(
+                    update, alpha=0.2 * rate * max(matrix.shape) ** 0.5
+                )
+
+
+def _orthogonal(x: Tensor) -> Tensor:
+    """Five Newton-Schulz steps on a stack of matrices."""
+    if x.shape[1] > x.shape[2]:
+        return _orthogonal(x.mT).mT
+    a, b, c = QUINTIC
+    x = x / (x.norm(dim=(1, 2), keepdim=True) + 1e-7)
+    for _ in range(5):
+        gram = x @ x.mT
+        x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=b, alpha=c), x, beta=a)
+    return x

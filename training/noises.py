@@ -1,0 +1,98 @@
+"""Training noise: the recorded tracks, distorted, and kinds that they do not hold."""
+
+import numpy as np
+from numpy.random import Generator
+
+from .corpus import FS, Corpus
+from .hearts import SAMPLES, TICKS, Wave, log_uniform, meander, pulses, sign, stretch
+
+HZ = np.maximum(np.fft.rfftfreq(SAMPLES, 1 / FS), 0.03)
+
+
+def draw_noise(corpus: Corpus, rng: Generator) -> Wave:
+    """One to three kinds together, of about unit RMS where they are present."""
+    total = np.zeros(SAMPLES)
+    for _ in range(rng.choice([1, 2, 3], p=[0.5, 0.3, 0.2])):
+        if rng.random() < 0.62:
+            part = _recorded(corpus, rng)
+        else:
+            makers = (_coloured, _coloured, _white, _shifts, _pops, _gait, _tone)
+            part = makers[rng.integers(len(makers))](rng)
+        part = part - part.mean()
+        brisk = part.reshape(16, -1).var(axis=1).mean() + 0.05 * part.var()  # wander counts little
+        total += part / np.sqrt(brisk + 1e-18) * log_uniform(rng, 0.4, 1) * _envelope(rng)
+    return total
+
+
+def _envelope(rng: Generator) -> Wave | float:
+    kind = rng.random()
+    if kind < 0.6:
+        return 1.0
+    if kind < 0.8:
+        return np.exp(0.7 * meander(rng, log_uniform(rng, 0.1, 3)) - 0.3)
+    return np.convolve(stretch(rng, 0.5, 20), np.full(12, 1 / 12), "same")
+
+
+def _recorded(corpus: Corpus, rng: Generator) -> Wave:
+    """Played at any speed, either way round and recoloured, so it cannot be learnt by heart."""
+    tracks = corpus.noise[rng.choice(["bw", "ma", "em"], p=[0.16, 0.32, 0.52])]
+    speed = log_uniform(rng, 0.8, 1.25) if rng.random() < 0.6 else log_uniform(rng, 0.5, 2)
+    length = int(speed * SAMPLES) + 2
+    start, angle = rng.integers(tracks.shape[1] - length), rng.uniform(0, 2 * np.pi)
+    piece = np.array([np.cos(angle), np.sin(angle)]) @ tracks[:, start : start + length]
+    if rng.random() < 0.25:
+        piece = piece[::-1]
+    wave: Wave = np.interp(speed * TICKS, np.arange(length), piece)
+    if rng.random() < 0.4:
+        wave -= np.linspace(wave[0], wave[-1], SAMPLES)
+        wave = np.fft.irfft(np.fft.rfft(wave) * (HZ + 1) ** rng.uniform(-0.4, 0.6))
+    return wave
+
+
+def _band(rng: Generator, source: Wave, low_hz: float, high_hz: float) -> Wave:
+    order = rng.integers(1, 4)
+    response = (1 + (low_hz / HZ) ** (2 * order)) * (1 + (HZ / high_hz) ** (2 * order))
+    return np.fft.irfft(np.fft.rfft(source) / np.sqrt(response))
+
+
+def _white(rng: Generator) -> Wave:
+    return rng.standard_normal(SAMPLES)
+
+
+def _coloured(rng: Generator) -> Wave:
+    low_hz = log_uniform(rng, 0.1, 25)
+    return _band(rng, _white(rng), low_hz, low_hz * log_uniform(rng, 4, 20))
+
+
+def _shifts(rng: Generator) -> Wave:
+    """Jumps of the electrode's potential that die away."""
+    jumps = np.zeros(SAMPLES)
+    at = rng.integers(SAMPLES, size=rng.integers(1, 14))
+    jumps[at] = rng.standard_normal(len(at))
+    response = 1 / (1j * HZ + log_uniform(rng, 0.03, 2)) / (1 + 1j * HZ / log_uniform(rng, 4, 80))
+    return np.fft.irfft(np.fft.rfft(jumps) * response)
+
+
+def _pops(rng: Generator) -> Wave:
+    """Lone deflections of many widths, as from a rubbing electrode or static."""
+    wave = np.zeros(SAMPLES)
+    for _ in range(4):
+        at = rng.uniform(0, SAMPLES, rng.integers(1, 6))
+        wave += pulses(at, log_uniform(rng, 0.002, 0.12), rng.standard_normal(len(at)))
+    return wave + rng.uniform(0, 0.15) * wave.std() * _white(rng)
+
+
+def _gait(rng: Generator) -> Wave:
+    """Walking or running: a pace with harmonics."""
+    pace_hz = rng.uniform(0.8, 3) * (1 + 0.04 * meander(rng, 1))
+    phase = (2 * np.pi / FS * pace_hz.cumsum()).astype(np.float32)
+    wave = np.zeros(SAMPLES)
+    for harmonic in range(1, 5):
+        wave += sign(rng) * rng.uniform(0.2, 1) / harmonic * np.sin(harmonic * phase + rng.random())
+    return wave * np.exp(0.25 * meander(rng, 0.5))
+
+
+def _tone(rng: Generator) -> Wave:
+    """Hum that was not removed, at its own frequency or an alias."""
+    hz = rng.choice([16.7, 50, 60, rng.uniform(14, 60)])
+    return np.sin(2 * np.pi * hz / FS * TICKS) * (1 + 0.3 * meander(rng, 2))

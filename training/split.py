@@ -1,0 +1,22 @@
+"""Which patients and which noise the networks may learn from.
+
+Of the records that the project works with, every fifth patient is held out of training and
+tuning. Any other record of these databases is unseen as well.
+"""
+
+TRAINING = {
+    "mitdb": "100 101 102 106 107 108 109 114 115 116 122 201 202 203 205 207 209 215 220 223",
+    "svdb": "800 802 804 808 810 812 821 825 827 829 841 845 847 849 851 855 857 859 861 865 867 "
+    "869 871 875 877 879 881 885 887 889 891",
+    "qtdb": "sel14046 sel14172 sel16265 sel16483 sel16773 sel16795 sel17453 sel307 sel310 "
+    "sele0106 sele0110 sele0116 sele0122 sele0126 sele0133 sele0203 sele0211 sele0405 sele0409 "
+    "sele0604 sele0607 sele0612",
+    "ludb": " ".join(str(n) for n in range(1, 200, 3) if n % 15 != 10),
+}
+NOISE_KINDS = ("bw", "ma", "em")
+TRAINING_NOISE_S = 13 * 60  # of each noise record; what follows is held out
+
+
+def is_training(database: str, record: str) -> bool:
+    """Whether the networks have seen this record."""
+    return record in TRAINING.get(database, "").split()
