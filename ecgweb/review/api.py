@@ -6,7 +6,7 @@ from uuid import UUID
 from django.http import HttpRequest
 from ninja import Body, Path, Query, Router, Status
 
-from processing.review.events import NOTICE
+from processing.review.events import notice
 
 from .. import access
 from . import editing, log, schemas, services
@@ -39,7 +39,7 @@ def events(request: HttpRequest, id: UUID, query: Query[schemas.EventsQuery]) ->
     review = _review(request, id)
     found, span = review.events(query.thresholds()), review.span(query.start, query.stop)
     page = found.page(query.kind, span, query.order, query.offset, query.limit)
-    return review.answer({"notice": NOTICE, **page})
+    return review.answer({"notice": notice(review.rhythm), **page})
 
 
 @router.get("/{uuid:id}/events/next", response=schemas.NextEvent)

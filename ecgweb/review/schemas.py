@@ -118,6 +118,7 @@ class Event(BaseModel):
     time_s: float = Field(description="Where to centre a strip")
     beats: int | None
     bpm: float | None
+    in_noise: bool = Field(description="If so, it is more likely to be an artefact")
     text: str
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from ..metrics.quality import summarise_quality
 from ..metrics.summary import summarise
 from ..result import Beats, Result
 from . import edits
@@ -27,6 +28,8 @@ def as_result(draft: Draft, beats: Beats, summary: dict[str, Any]) -> Result:
     """Provenance tells what was corrected, but not by whom: metrics hold no identifier."""
     automatic = draft.automatic
     metrics = automatic.metrics | summary
+    if draft.quality is not automatic.quality:
+        metrics["quality"] = summarise_quality(automatic.cleaned, draft.quality)
     kinds = Counter(edit.kind for edit in draft.applied if not isinstance(edit, edits.REMARKS))
     if kinds:
         inverted = sorted(draft.inverted_leads)

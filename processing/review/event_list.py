@@ -7,12 +7,16 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ..spans import Spans
 from . import clock
 from .events import NAMES, Found, Kind
+from .series import covered
 
 Order = Literal["time", "severity"]
 
 CENTRED_UP_TO_S = 6  # an event too long for one strip is shown from its onset
+NOISY_SHARE = 0.25  # of an event, from which on it is said to be in noise
+UNJUDGED = ("note", "file_mark", "unreadable")
 RATE_WORDS = {"slow": "down to", "fast": "up to", "irregular": "mean"}
 
 
@@ -20,6 +24,7 @@ RATE_WORDS = {"slow": "down to", "fast": "up to", "irregular": "mean"}
 class EventList:
     fs: float
     found: dict[Kind, Found]
+    noisy: Spans  # where no lead is better than fit for rhythm
 
     def positions(self, kind: Kind, index: NDArray[np.intp] | None = None) -> NDArray[np.int64]:
         """The sample on which to centre the strip of each event, or of some."""
@@ -79,7 +84,11 @@ class EventList:
         start, stop = found.spans[k].tolist()
         beats = None if found.beats is None else int(found.beats[k])
         bpm = None if found.bpm is None else round(float(found.bpm[k]), 1)
-        written = found.texts[k] if found.texts else ""
+        words = _words(kind, (stop - start) / self.fs, beats, bpm)
+        noisy_share = covered(self.noisy, [start, stop + 1])[0] / (stop + 1 - start)
+        in_noise = kind not in UNJUDGED and bool(noisy_share >= NOISY_SHARE)
+        if in_noise:
+            words = f"{words}, in noise".removeprefix(", ")
         return {
             "kind": kind,
             "name": NAMES[kind],
@@ -88,7 +97,8 @@ class EventList:
             "time_s": round(int(self.positions(kind, np.array([k]))[0]) / self.fs, 5),
             "beats": beats,
             "bpm": bpm,
-            "text": written or _words(kind, (stop - start) / self.fs, beats, bpm),
+            "in_noise": in_noise,
+            "text": found.texts[k] if found.texts and kind in UNJUDGED else words,
         }
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
 from .. import spans
+from ..metrics import irregular
 from ..metrics.rate import RATE_INTERVALS, extremes, running_bpm
 from ..metrics.rhythm import Rhythm
 from ..recording import Mark
@@ -53,7 +54,6 @@ NAMES: dict[Kind, str] = {  # gravest first
     "file_mark": "Mark in the file",
     "unreadable": "Unreadable",
 }
-NOTICE = "Events are suggestions for review, not diagnoses."
 MIN_EPISODE_S = 15
 EPISODE_BREAK_S = 10  # a rate that strays over its threshold for less does not end an episode
 
@@ -77,6 +77,18 @@ class Found:
 
     def __len__(self) -> int:
         return len(self.spans)
+
+
+def not_assessed(rhythm: Rhythm) -> tuple[Kind, ...]:
+    """The kinds whose absence means nothing, because there is too little rhythm to show them."""
+    long = rhythm.analysable_s >= irregular.MIN_EPISODE_S
+    counted = np.count_nonzero(rhythm.measured) > irregular.MIN_PAIRS
+    return () if long and counted else ("irregular", "slow", "fast")
+
+
+def notice(rhythm: Rhythm) -> str:
+    short = " There are too few readable beats to rule out slow, fast or irregular episodes."
+    return "Events are suggestions for review, not diagnoses." + short * bool(not_assessed(rhythm))
 
 
 def find(rhythm: Rhythm, marks: Sequence[Mark], thresholds: Thresholds) -> dict[Kind, Found]:

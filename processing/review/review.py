@@ -72,12 +72,12 @@ class Review:
         latest = self._events
         if latest is None or latest[0] != thresholds:
             found = events.find(self.rhythm, self._notable_marks, thresholds)
-            latest = self._events = thresholds, EventList(self.cleaned.fs, found)
+            latest = self._events = thresholds, EventList(self.cleaned.fs, found, self.rhythm_only)
         return latest[1]
 
     def overview(self, span: Span, points: int, thresholds: Thresholds) -> dict[str, Any]:
         rhythm = self.rhythm.within(*span)
-        return trends.overview(rhythm, self.rhythm_only, self.events(thresholds), points)
+        return trends.overview(rhythm, self.events(thresholds), points)
 
     def metrics(self, span: Span, thresholds: Thresholds) -> dict[str, Any]:
         rhythm = self.rhythm.within(*span)

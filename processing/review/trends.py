@@ -20,14 +20,12 @@ Edges = NDArray[np.int64]
 MIN_BIN_S = 2  # narrower bins would often hold no beat, and the trend would fall apart
 
 
-def overview(
-    rhythm: Rhythm, rhythm_only: spans.Spans, events: EventList, points: int
-) -> dict[str, Any]:
+def overview(rhythm: Rhythm, events: EventList, points: int) -> dict[str, Any]:
     """Rate, quality and event marks in at most `points` equal bins over the rhythm's span."""
     count = max(1, min(points, int(rhythm.duration_s / MIN_BIN_S)))
     edges = np.linspace(rhythm.start, rhythm.stop, count + 1).round().astype(np.int64)
     unreadable = covered(rhythm.unreadable, edges) / np.diff(edges)
-    fair = np.minimum(covered(rhythm_only, edges) / np.diff(edges), 1 - unreadable)
+    fair = np.minimum(covered(events.noisy, edges) / np.diff(edges), 1 - unreadable)
     marks = (_event_marks(events, kind, edges) for kind in events.found)
     return {
         "start_s": rhythm.start / rhythm.fs,

@@ -11,7 +11,7 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
 
 from ..events import Thresholds
 from ..review import Review
-from . import sections
+from . import evidence, findings
 from .cover import Cover, stamp
 from .fonts import FONT, fonts
 from .key_strips import key_strips
@@ -51,18 +51,19 @@ def render(review: Review, cover: Cover, thresholds: Thresholds) -> bytes:
 def _story(review: Review, cover: Cover, thresholds: Thresholds) -> list[Flowable]:
     metrics, events = review.metrics(review.span(), thresholds), review.events(thresholds)
     return [
-        *sections.summary(review, metrics),
-        *sections.conclusion(review, cover),
-        sections.heading("Trend"),
+        *findings.summary(review, metrics, events),
+        *findings.conclusion(review, cover),
+        findings.heading("Trend"),
         Trend(review.overview(review.span(), TREND_POINTS, thresholds), review.raw.start),
-        *sections.event_table(review, events, thresholds),
-        *sections.notes(review, cover),
-        *sections.variability(metrics["hrv"]),
-        *sections.hourly(metrics["hourly"], review.raw.start),
-        *sections.quality(review),
+        *findings.event_table(review, events, thresholds),
+        *findings.notes(review, cover),
+        *findings.variability(metrics["hrv"]),
+        *findings.hourly(metrics["hourly"], review.raw.start),
+        *evidence.quality(review),
+        *evidence.noise(review),
         *key_strips(review, events),
-        *sections.corrections(review, cover),
-        *sections.processing(review),
+        *evidence.corrections(review, cover),
+        *evidence.processing(review),
     ]
 
 

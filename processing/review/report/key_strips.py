@@ -1,6 +1,7 @@
 """Which strips the report shows."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from reportlab.platypus import Flowable, KeepTogether
@@ -26,37 +27,34 @@ EVENT_LEADS = 2
 MAX_LEADS = 12
 MARGIN_S = 0.3
 TITLE = Style(9, bold=True, before=8, after=0)
+LEGEND = (
+    f"True to scale when printed at 100%: a large box is 5 mm, or {5 / MM_PER_S} s, and the pulse "
+    "at the left is 1 mV. Intervals are in ms. N normal, S supraventricular, V ventricular, "
+    "Q paced or unclassified."
+)
 
 
-def key_strips(review: Review, events: EventList) -> Iterator[Flowable]:
+def key_strips(review: Review, events: EventList) -> list[Flowable]:
     """The gravest events of each kind in two leads, then a clean stretch in every lead."""
-    opening = [
-        Text("Strips", HEADING),
-        Text(
-            f"True to scale when printed at 100%: a large box is 5 mm, or {5 / MM_PER_S} s, and "
-            "the pulse at the left is 1 mV. Intervals are in ms. N normal, S supraventricular, "
-            "V ventricular, Q paced or unclassified.",
-            SMALL,
-        ),
-    ]
-    everything = list(range(len(review.raw.leads)))[:MAX_LEADS]
-    chosen = [(w, titles, _best_leads(w)) for w, titles in _event_windows(review, events)]
-    for window, titles, leads in [*chosen, (_typical(review), ["Typical stretch"], everything)]:
-        when = clock.moment(window.start / review.raw.fs, review.raw.start)
-        opening += [*(Text(title, TITLE) for title in titles[:1])]
-        opening += [
-            Text(
-                " ".join([f"Strip from {when}.", *(f"Also here: {t}." for t in titles[1:])]), SMALL
-            )
-        ]
-        for first in range(0, len(leads), EVENT_LEADS):
-            traces = [
-                t
-                for lead in leads[first : first + EVENT_LEADS]
-                for t in before_and_after(window, lead)
-            ]
-            yield KeepTogether([*opening, BeatLabels(window), *traces])
-            opening = []
+    blocks: list[list[Flowable]] = []
+    for window, titles in _event_windows(review, events):
+        blocks += _blocks(window, titles, _best_leads(window))
+    every_lead = list(range(len(review.raw.leads)))[:MAX_LEADS]
+    blocks += _blocks(_cleanest(review), ["A clean stretch"], every_lead)
+    blocks[0][:0] = [Text("Strips", HEADING), Text(LEGEND, SMALL)]
+    return [KeepTogether(block) for block in blocks]
+
+
+def _blocks(window: Window, titles: list[str], leads: list[int]) -> Iterator[list[Flowable]]:
+    """A strip in pieces of two leads, between which a page may break."""
+    raw, (title, *others) = window.review.raw, titles
+    caption = f"Strip from {clock.moment(window.start / raw.fs, raw.start)}."
+    caption += "".join(f" Also here: {other}." for other in others)
+    opening = [Text(title, TITLE), Text(caption, SMALL)]
+    for first in range(0, len(leads), EVENT_LEADS):
+        pairs = [before_and_after(window, lead) for lead in leads[first : first + EVENT_LEADS]]
+        yield [*opening, BeatLabels(window), *chain.from_iterable(pairs)]
+        opening = [Text(f"{title}, continued.", SMALL)]
 
 
 def _event_windows(review: Review, events: EventList) -> list[tuple[Window, list[str]]]:
@@ -98,7 +96,7 @@ def _best_leads(window: Window) -> list[int]:
     return sorted(order[:EVENT_LEADS])
 
 
-def _typical(review: Review) -> Window:
+def _cleanest(review: Review) -> Window:
     """Of the best-graded stretches with the fewest ectopic beats, the one nearest the middle."""
     rhythm, grades = review.rhythm, review.quality.grades
     faults = sum(10 * lead.astype(np.int64) for lead in grades.T)

@@ -61,6 +61,7 @@ def test_an_unreadable_span_leaves_the_metrics_and_the_events(review, automatic)
     assert (pauses(review()), pauses(edited)) == (1, 0)
     assert edited.result.unreadable[0] == (39 * FS, 45 * FS)
     assert edited.result.metrics["analysable_s"] == automatic.metrics["analysable_s"] - 6
+    assert edited.result.metrics["quality"]["leads"][0]["unreadable_s"] == 16
     assert (edited.quality.reasons[39:45] == Reason.REVIEWER).all()
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from processing import spans
 from processing.recording import Mark
 from processing.review import events
 from processing.review.event_list import EventList
@@ -10,8 +11,9 @@ from ..metrics.series import FS, fibrillating, rhythm_of
 EVERYTHING = (0, 10**9)
 
 
-def listing(rhythm, marks=(), **thresholds):
-    return EventList(FS, events.find(rhythm, marks, events.Thresholds(**thresholds)))
+def listing(rhythm, marks=(), noisy_s=(), **thresholds):
+    found = events.find(rhythm, marks, events.Thresholds(**thresholds))
+    return EventList(FS, found, spans.merge(np.multiply(noisy_s, FS)))
 
 
 def of_kind(kind, rhythm, order="time", **options):
@@ -40,6 +42,14 @@ def test_singles_couplets_and_runs(label):
     assert [e["time_s"] for e in of_kind(f"{kind}_single", rhythm)] == [0.5, 7.5]
     assert [e["text"] for e in of_kind(f"{kind}_couplet", rhythm)] == ["2 beats at 120 bpm"]
     assert [e["beats"] for e in of_kind(f"{kind}_run", rhythm, "severity")] == [4, 3]
+
+
+def test_an_event_in_noise_says_so():
+    found = of_kind("pause", rhythm_of([3, 1, 3]), noisy_s=[(3, 6)])
+    assert [(e["in_noise"], e["text"]) for e in found] == [
+        (False, "3.00 s"),
+        (True, "3.00 s, in noise"),
+    ]
 
 
 def test_unreadable_time_breaks_a_run():

@@ -118,3 +118,9 @@ def test_right_to_left_words_are_reordered_and_their_numbers_are_not():
 @pytest.mark.parametrize("mv", [np.zeros(750), np.r_[np.full(5000, np.nan), np.zeros(500)]])
 def test_a_recording_without_beats_still_has_a_report(mv):
     assert "There is no NN interval" in " ".join(texts(report(unedited(mv, 250))))
+
+
+def test_ten_seconds_do_not_rule_out_an_episode(truth):
+    text = texts(report(unedited(truth.recording.samples(0, 2500), 250)))[0]
+    assert "Sustained irregular rhythm Too short to tell" in text
+    assert "slow episode" not in text

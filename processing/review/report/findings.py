@@ -1,21 +1,17 @@
-"""The report's words and tables, a function for each section."""
+"""The sections that tell what was found."""
 
-import json
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 from reportlab.platypus import Flowable, KeepTogether
 
-from ...result import Grade
 from .. import clock
 from ..edits import REMARKS, Conclusion, Edit, Note
 from ..event_list import EventList
-from ..events import NAMES, NOTICE, Thresholds
+from ..events import NAMES, Kind, Thresholds, not_assessed, notice
 from ..review import Review
 from .cover import Cover, Signature, stamp
-from .strips import REASONS
 from .tables import NOT_AVAILABLE, cell, number, percent, table
 from .text import HEADING, SMALL, STRONG, Text
 
@@ -36,20 +32,20 @@ HRV_FIGURES = {  # name, decimals, unit
     "hf_ms2": ("HF", 0, " ms²"),
     "lf_hf": ("LF/HF", 2, ""),
 }
-MAX_CORRECTIONS = 300
 
 
 def heading(title: str) -> Text:
     return Text(title, HEADING, keep_with_next=True)
 
 
-def summary(review: Review, metrics: dict[str, Any]) -> Section:
+def summary(review: Review, metrics: dict[str, Any], events: EventList) -> Section:
     raw, rate, beats = review.raw, metrics["heart_rate"], metrics["beats"]
 
-    def extreme(key: str) -> str:
-        if rate[f"{key}_bpm"] is None:
+    def extreme(kind: Kind) -> str:
+        if not len(events.found[kind]):
             return NOT_AVAILABLE
-        return f"{rate[f'{key}_bpm']:.0f} bpm at {clock.moment(rate[f'{key}_at_s'], raw.start)}"
+        event = events.describe(kind, 0)
+        return f"{event['text']}, at {clock.moment(event['time_s'], raw.start)}"
 
     def burden(label: str) -> str:
         count = metrics["beats_by_class"][label]
@@ -59,13 +55,14 @@ def summary(review: Review, metrics: dict[str, Any]) -> Section:
         f"{clock.duration(metrics['analysable_s'])} ({percent(metrics['analysable_share'])})"
     )
     start = clock.moment(0, raw.start) if raw.start else "Not known; times are from the start"
+    irregular = "Too short to tell" if not_assessed(review.rhythm) else _irregular(metrics["hrv"])
     rows: list[list[Any]] = [
         ["Start", start, "Beats", number(beats)],
         ["Recorded", clock.duration(raw.duration_s), "Normal (N)", burden("N")],
         ["Analysable", analysable, "Supraventricular (S)", burden("S")],
         ["Mean rate", number(rate["mean_bpm"], unit=" bpm"), "Ventricular (V)", burden("V")],
-        ["Slowest rate", extreme("min"), "Paced or unclassified (Q)", burden("Q")],
-        ["Fastest rate", extreme("max"), "Sustained irregular rhythm", _irregular(metrics["hrv"])],
+        ["Slowest rate", extreme("slowest"), "Paced or unclassified (Q)", burden("Q")],
+        ["Fastest rate", extreme("fastest"), "Sustained irregular rhythm", irregular],
     ]
     yield heading("Summary")
     yield table([], rows, [25, 68, 43, 44])
@@ -110,7 +107,7 @@ def event_table(review: Review, events: EventList, thresholds: Thresholds) -> Se
         if kind in ("slowest", "fastest", "note", "file_mark"):
             continue
         if not len(found):
-            absent.append(name.lower())
+            absent += [] if kind in not_assessed(review.rhythm) else [name.lower()]
             continue
         (event,) = events.page([kind], review.span(), "severity", 0, 1)["events"]
         when = clock.moment(event["start_s"], review.raw.start)
@@ -118,7 +115,8 @@ def event_table(review: Review, events: EventList, thresholds: Thresholds) -> Se
     yield heading("Events")
     if rows:
         yield table(["Kind", "Count", "Most marked", "At"], rows, [62, 18, 64, 36], numeric=[1])
-    yield Text(f"None found: {'; '.join(absent)}. {NOTICE}" if absent else NOTICE, SMALL)
+    none = f"None found in the analysable time: {'; '.join(absent)}. " if absent else ""
+    yield Text(none + notice(review.rhythm), SMALL)
 
 
 def notes(review: Review, cover: Cover) -> Section:
@@ -188,48 +186,3 @@ def hourly(hours: list[dict[str, Any]], start: datetime | None) -> Section:
     yield heading("Hour by hour")
     head = ["From", "Analysable\nmin", *head, "Irregular\nmin"]
     yield table(head, rows, [28, 19, 14, *[12.5] * 7, 14.5, 17], numeric=range(1, 12))
-
-
-def quality(review: Review) -> Section:
-    grades, reasons = review.quality.grades, review.quality.reasons
-    rows = []
-    for lead, name in enumerate(review.raw.leads):
-        shares = np.bincount(grades[:, lead], minlength=len(Grade)) / len(grades)
-        seconds = np.bincount(reasons[:, lead], minlength=max(REASONS) + 1)
-        causes = [
-            f"{words} {clock.duration(seconds[r])}" for r, words in REASONS.items() if seconds[r]
-        ]
-        rows.append([cell(name), *map(percent, shares), cell("; ".join(causes))])
-    head = ["Lead", "Good", "Rhythm only", "Unreadable", "Causes"]
-    yield heading("Signal quality")
-    yield table(head, rows, [28, 16, 22, 21, 93], numeric=[1, 2, 3])
-    yield Text(
-        "Where a lead is fit for rhythm only, do not judge its P waves, ST segments or T waves. "
-        "Time in which no lead can be read counts in no figure.",
-        SMALL,
-    )
-
-
-def corrections(review: Review, cover: Cover) -> Section:
-    made = [(edit, by) for edit, by in signed(review, cover) if not isinstance(edit, REMARKS)]
-    yield heading("Corrections")
-    if not made:
-        yield Text("None. The figures are those of the automatic analysis.")
-        return
-    rows = [[str(s.number), cell(edit.summary()), cell(s.by), stamp(s.at)] for edit, s in made]
-    head = ["No.", "What (times are from the start)", "By", "When"]
-    yield table(head, rows[:MAX_CORRECTIONS], [12, 102, 30, 36], numeric=[0])
-    if more := rows[MAX_CORRECTIONS:]:
-        yield Text(f"And {len(more):,} more, which are in the result’s log of edits.", SMALL)
-
-
-def processing(review: Review) -> Section:
-    provenance = review.draft.automatic.metrics["provenance"]
-    yield heading("Processing")
-    yield Text(provenance["methods"])
-    lines = [
-        f"Version: {provenance['software']} {provenance['version']}",
-        f"Recipe: {json.dumps(provenance['recipe'], ensure_ascii=False)}",
-        *(f"Input SHA-256: {digest}" for digest in provenance["input_sha256"]),
-    ]
-    yield Text("\n".join(lines), SMALL)

@@ -1,0 +1,88 @@
+"""The sections that tell how far the findings can be trusted, and how they came about."""
+
+import json
+
+import numpy as np
+
+from ...result import Grade
+from .. import clock
+from ..edits import REMARKS
+from ..review import Review
+from .cover import Cover, stamp
+from .findings import Section, heading, signed
+from .strips import REASONS
+from .tables import cell, number, percent, table
+from .text import SMALL, Text
+
+NOISE_KINDS = ("wander", "hum", "motion", "muscle")
+MAX_CORRECTIONS = 300
+
+
+def quality(review: Review) -> Section:
+    grades, reasons = review.quality.grades, review.quality.reasons
+    rows = []
+    for lead, name in enumerate(review.raw.leads):
+        shares = np.bincount(grades[:, lead], minlength=len(Grade)) / len(grades)
+        seconds = np.bincount(reasons[:, lead], minlength=max(REASONS) + 1)
+        causes = [
+            f"{words} {clock.duration(seconds[r])}" for r, words in REASONS.items() if seconds[r]
+        ]
+        rows.append([cell(name), *map(percent, shares), cell("; ".join(causes))])
+    head = ["Lead", "Good", "Rhythm only", "Unreadable", "Causes"]
+    yield heading("Signal quality")
+    yield table(head, rows, [28, 16, 22, 21, 93], numeric=[1, 2, 3])
+    yield Text(
+        "Where a lead is fit for rhythm only, do not judge its P waves, ST segments or T waves. "
+        "Time in which no lead can be read counts in no figure.",
+        SMALL,
+    )
+
+
+def noise(review: Review) -> Section:
+    found = review.draft.automatic.metrics["noise"]
+    rows = [
+        [
+            cell(lead["lead"]),
+            *(number(rms and 1000 * rms) for rms in map(lead["found_rms_mv"].get, NOISE_KINDS)),
+            *(
+                number(lead[key], 1)
+                for key in ("snr_before_db", "snr_after_db", "qrs_height_change_percent")
+            ),
+            number(lead["st_level_change_uv"]),
+        ]
+        for lead in found["leads"]
+    ]
+    head = ["Lead", *(f"{kind.capitalize()}\nµV RMS" for kind in NOISE_KINDS)]
+    head += ["SNR before\ndB", "SNR after\ndB", "QRS height\nchange, %", "ST level\nchange, µV"]
+    mains = f" The hum is at {found['mains_hz']:g} Hz." if found["mains_hz"] else ""
+    yield heading("Noise found, and what cleaning changed")
+    yield table(head, rows, [28, *[17] * 4, *[21] * 4], numeric=range(1, 9))
+    yield Text(
+        f"All are estimates, made before any correction.{mains}",
+        SMALL,
+    )
+
+
+def corrections(review: Review, cover: Cover) -> Section:
+    made = [(edit, by) for edit, by in signed(review, cover) if not isinstance(edit, REMARKS)]
+    yield heading("Corrections")
+    if not made:
+        yield Text("None. The figures are those of the automatic analysis.")
+        return
+    rows = [[str(s.number), cell(edit.summary()), cell(s.by), stamp(s.at)] for edit, s in made]
+    head = ["No.", "What (times are from the start)", "By", "When"]
+    yield table(head, rows[:MAX_CORRECTIONS], [12, 102, 30, 36], numeric=[0])
+    if more := rows[MAX_CORRECTIONS:]:
+        yield Text(f"And {len(more):,} more, which are in the result’s log of edits.", SMALL)
+
+
+def processing(review: Review) -> Section:
+    provenance = review.draft.automatic.metrics["provenance"]
+    yield heading("Processing")
+    yield Text(provenance["methods"])
+    lines = [
+        f"Version: {provenance['software']} {provenance['version']}",
+        f"Recipe: {json.dumps(provenance['recipe'], ensure_ascii=False)}",
+        *(f"Input SHA-256: {digest}" for digest in provenance["input_sha256"]),
+    ]
+    yield Text("\n".join(lines), SMALL)
