@@ -15,6 +15,7 @@ from ..result import Beats, Quality
 from . import irregular
 
 NN_RANGE_S = (0.25, 2.0)  # anything shorter is no sinus cycle; anything longer is a pause
+SKIPPED_BEAT_RATIO = 1.7
 IRREGULAR_MARGIN_S = 10  # an episode's ends are uncertain, and one stray interval swells RMSSD
 
 
@@ -81,7 +82,7 @@ class Rhythm:
         """Which intervals lie between two normal beats, outside sustained irregular rhythm."""
         normal = self.labels == "N"
         shortest, longest = (limit * self.fs for limit in NN_RANGE_S)
-        plausible = (self.rr >= shortest) & (self.rr < longest)
+        plausible = (self.rr >= shortest) & (self.rr < longest) & ~_skips_a_beat(self.rr)
         margin = round(IRREGULAR_MARGIN_S * self.fs)
         widened = spans.merge(self.irregular + np.array([-margin, margin]))
         regular = ~spans.contains(widened, self.samples[:-1])
@@ -99,6 +100,21 @@ class Rhythm:
         """How much of some spans can be read."""
         either = spans.merge(np.concatenate([rows, self.unreadable]))
         return (length(either) - length(self.unreadable)) / self.fs
+
+
+def _skips_a_beat(rr: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Which intervals are about two cycles long: a beat in them was blocked, or was not found.
+
+    Each is set against the median of the seven around it. One such interval in half an hour would
+    otherwise double a low RMSSD.
+    """
+    longer, shorter = np.maximum(rr[1:], rr[:-1]), np.minimum(rr[1:], rr[:-1])
+    jumps = np.flatnonzero(longer > 1.4 * shorter)  # medians are slow; these are the suspects
+    suspects = jumps + (rr[jumps + 1] > rr[jumps])
+    nearby = rr.take(suspects[:, None] + np.arange(-3, 4), mode="clip")
+    skips = np.zeros(len(rr), bool)
+    skips[suspects] = rr[suspects] > SKIPPED_BEAT_RATIO * np.sort(nearby, axis=1)[:, 3]
+    return skips
 
 
 def clip(rows: spans.Spans, start: int, stop: int) -> spans.Spans:

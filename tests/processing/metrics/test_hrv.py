@@ -59,8 +59,14 @@ def test_no_successive_difference_spans_a_break(between):
     assert figures["sdnn_ms"] > 99
 
 
-def test_a_pause_is_no_nn_interval():
-    assert hrv(rhythm_of([1] * 30 + [3] + [1] * 30))["sdnn_ms"] == 0
+@pytest.mark.parametrize("long_s", [[3], [1.6], [1.6, 1.6]])
+def test_a_pause_or_a_skipped_beat_is_no_nn_interval(long_s):
+    figures = hrv(rhythm_of([0.8] * 30 + long_s + [0.8] * 30))
+    assert (figures["nn_intervals"], figures["sdnn_ms"]) == (60, 0)
+
+
+def test_an_abrupt_change_of_rate_stays_in():
+    assert hrv(rhythm_of([0.6] * 30 + [1.2] * 30))["nn_intervals"] == 60
 
 
 def test_irregular_rhythm_is_left_out_and_its_share_stated():

@@ -48,7 +48,7 @@ def test_an_interval_or_two_beside_a_gap_draw_no_spike():
 def test_three_days_stay_small_and_keep_their_outlier():
     rng = np.random.default_rng(0)
     rr_s = 0.9 + 0.3 * np.sin(np.arange(300_000) / 5000) + rng.normal(0, 0.02, 300_000)
-    rr_s[123_456] = 1.9
+    rr_s[133_500] = 1.9
     rhythm = rhythm_of(rr_s, dict.fromkeys(range(1, 100_000, 5), "V"), [(7, 8)])
     overview = trends.overview(rhythm, listing(rhythm), 2000)
     plots = hrv_plots(NnSeries.of(rhythm))
