@@ -1,6 +1,7 @@
 """The report's pages: what stands on every one, and the order of the sections."""
 
 import io
+import threading
 from functools import partial
 from typing import Any
 
@@ -24,10 +25,17 @@ LEFT, TOP, BOTTOM = (A4[0] - WIDTH) / 2, A4[1] - 12 * mm, 19 * mm
 TREND_POINTS = 480
 DISCLAIMER = "ECGWeb is an aid to review and research, not a certified medical device."
 
+_ONE_AT_A_TIME = threading.Lock()  # ReportLab cuts its font subsets with one shared read position
+
 
 def render(review: Review, cover: Cover, thresholds: Thresholds) -> bytes:
     """The whole report, on A4."""
-    fonts()
+    with _ONE_AT_A_TIME:
+        fonts()
+        return _build(review, cover, thresholds)
+
+
+def _build(review: Review, cover: Cover, thresholds: Thresholds) -> bytes:
     header = _header(cover)
     height = TOP - BOTTOM - sum(text.wrap(WIDTH, TOP)[1] for text in header) - 4 * mm
     frame = Frame(LEFT, BOTTOM, WIDTH, height, 0, 0, 0, 0)

@@ -22,6 +22,7 @@ LEAD_IN_MM = 5  # room for the calibration pulse
 STRIP_S = (WIDTH_MM - LEAD_IN_MM) / MM_PER_S
 GAINS_MM_PER_MV = (10, 5, 2.5)
 MIN_ROW_MM, MAX_ROW_MM = 15, 50
+MAX_NAME = 24  # so that the scale stays in the caption
 MAX_HZ = 1000
 FINE, COARSE, SHADE = HexColor("#f7dede"), HexColor("#e5a7a7"), Color(0.3, 0.3, 0.35, 0.16)
 CAPTION = Style(6.5)
@@ -144,7 +145,9 @@ def before_and_after(window: Window, lead: int) -> list[Flowable]:
     gain = next(
         (g for g in GAINS_MM_PER_MV if (high - low) * g + 4 <= MAX_ROW_MM), GAINS_MM_PER_MV[-1]
     )
-    name = review.raw.leads[lead] + (" (inverted)" if lead in review.inverted_leads else "")
+    name = review.raw.leads[lead]
+    name = name if len(name) <= MAX_NAME else f"{name[:MAX_NAME]}…"
+    name += " (inverted)" if lead in review.inverted_leads else ""
     return [
         Trace(window, lead, raw, gain, f"{name}, as recorded"),
         Trace(window, lead, cleaned, gain, f"{name}, cleaned"),
