@@ -13,6 +13,7 @@ from processing import InputError, __version__
 from . import problems
 from .accounts.auth import BearerToken, PageSession
 from .jobs.api import router as jobs
+from .lab.api import router as lab
 from .recordings.api import router as recordings
 from .review.api import router as review
 
@@ -27,6 +28,7 @@ api = NinjaAPI(
 api.add_router("", recordings, tags=["recordings"])
 api.add_router("", jobs, tags=["jobs"])
 api.add_router("/jobs", review, tags=["review"])
+api.add_router("", lab, tags=["recipes and the lab"])
 
 
 @api.exception_handler(problems.Problem)

@@ -18,11 +18,9 @@ DATA_DIR = environment.data_dir()
 SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = False
 
-if os.environ.get("ECGWEB_STORAGE_URL"):
-    raise environment.SetupError(
-        "ECGWEB_STORAGE_URL is set, but this version keeps files only in ECGWEB_DATA_DIR. "
-        "Unset it, and give the server and its workers the same data folder."
-    )
+STORAGE_URL = environment.url("ECGWEB_STORAGE_URL", "s3")
+if STORAGE_URL and not find_spec("boto3"):
+    raise environment.SetupError("ECGWEB_STORAGE_URL needs the S3 client: pip install boto3.")
 
 # Address
 
@@ -66,24 +64,25 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # Jobs
 
 REDIS_URL = environment.url("REDIS_URL", "redis", "rediss")
-JOB_QUEUE = os.environ.get("ECGWEB_QUEUE") or "ecgweb"
+QUEUE_PREFIX = os.environ.get("ECGWEB_QUEUE_PREFIX") or "ecgweb"
 WORKER_SLOTS = environment.whole_number("ECGWEB_WORKERS", 2)
 JOB_STALE_S = environment.whole_number("ECGWEB_JOB_STALE_S", 30)
 
 # Uploads
 
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
-FILE_UPLOAD_TEMP_DIR = DATA_DIR / "tmp"
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
 # Application
 
 INSTALLED_APPS = [
     "ecgweb",
+    "ecgweb.storage",
     "ecgweb.accounts",
     "ecgweb.recordings",
     "ecgweb.jobs",
     "ecgweb.review",
+    "ecgweb.lab",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",

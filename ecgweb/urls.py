@@ -9,6 +9,7 @@ admin.site.site_header = admin.site.site_title = "ECGWeb administration"
 urlpatterns = [
     path("", include("ecgweb.recordings.urls")),
     path("", include("ecgweb.jobs.urls")),
+    path("", include("ecgweb.lab.urls")),
     path("accounts/", include("ecgweb.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", api.urls),

@@ -8,23 +8,40 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
-from typing import ClassVar, Self, TypeVar
+from typing import Annotated, ClassVar, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
 
 from .errors import InputError
 from .recording import Recording
 from .result import Beats
 from .run import Run
 
+LONGEST_MARGIN_S = 600  # of a whole recipe: it bounds the memory and the time that a chunk costs
+
 # These load on every run, so none of them imports a slow library at its top.
 MODULES = (
+    "auto.method",
     "filters.highpass",
+    "filters.baseline",
     "filters.notch",
     "filters.lowpass",
+    "filters.denoise",
+    "filters.ensemble",
     "filters.bandpass",
+    "filters.adaptive",
+    "beats.fixed_threshold",
     "beats.pan_tompkins",
 )
+
+
+def _printable(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError(f"The name {text!r} cannot hold control characters.")
+    return text
+
+
+Name = Annotated[str, StringConstraints(min_length=1, max_length=200), AfterValidator(_printable)]
 
 
 class Method(BaseModel):
@@ -58,6 +75,10 @@ class Step(Method):
     def check(self, fs: float, reference_names: Sequence[str]) -> None:
         """Refuse what is impossible for a recording of this rate with these reference channels."""
         self.at_rate(fs, [])
+
+    def margin_s(self, fs: float) -> float:
+        """How far beyond a chunk the step reads, if that can be more than a few seconds."""
+        return 0
 
     def resolve(self, signal: Recording, run: Run) -> Self | None:
         """This step with every open parameter settled for the signal, or None to skip it."""
@@ -99,9 +120,10 @@ def detectors() -> dict[str, type[Detector]]:
 
 
 def _named(base: type[M]) -> dict[str, type[M]]:
-    for module in MODULES:
-        import_module(f"{__package__}.{module}")
-    found = {base.name: base} if "name" in vars(base) else {}
-    for kind in base.__subclasses__():
-        found |= _named(kind)
-    return found
+    """The named subclasses, in the order in which MODULES define them."""
+    return {
+        kind.name: kind
+        for module in MODULES
+        for kind in vars(import_module(f"{__package__}.{module}")).values()
+        if isinstance(kind, type) and issubclass(kind, base) and "name" in vars(kind)
+    }

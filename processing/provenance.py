@@ -8,6 +8,8 @@ from .recipes import Recipe
 from .recording import Recording
 from .version import __version__
 
+EVERY_RECIPE = "Beat labels and signal quality came from ECGWeb's convolutional network."
+
 
 def provenance(recording: Recording, applied: Recipe, notes: list[str]) -> dict[str, Any]:
     """The input's digests, the resolved recipe and the version. File names stay out."""
@@ -31,7 +33,8 @@ def methods_paragraph(recording: Recording, applied: Recipe, notes: list[str]) -
     preset = f", using its “{applied.preset}” preset" if applied.preset else ""
     opening = f"The ECG ({leads} at {fs:g} Hz) was processed with ECGWeb {__version__}{preset}."
     steps = [step.describe(fs) for step in applied.steps] or ["No filter was applied."]
-    return " ".join([opening, *steps, *applied.cautions(fs), *notes, applied.detector.describe(fs)])
+    cleaning = [*steps, *applied.cautions(fs), *notes]
+    return " ".join([opening, *cleaning, applied.detector.describe(fs), EVERY_RECIPE])
 
 
 def _of_file(path: Path) -> str:

@@ -14,24 +14,29 @@ from .errors import InputError
 T = TypeVar("T")
 
 MOST_STEPS = 12
-DEFAULT_DETECTOR = "pan_tompkins"
+DEFAULT_DETECTOR = "auto"
 
-_CLASSIC = [
-    {"method": "butterworth_highpass", "cutoff_hz": 0.5},
-    {"method": "iir_notch"},
-    {"method": "butterworth_lowpass", "cutoff_hz": 40},
-]
 PRESETS: dict[str, dict[str, Any]] = {
-    "auto": {"steps": _CLASSIC, "detector": "pan_tompkins"},
-    "classic": {"steps": _CLASSIC, "detector": "pan_tompkins"},
+    "auto": {"steps": [{"method": "auto"}], "detector": "auto"},
+    "classic": {
+        "steps": [
+            {"method": "butterworth_highpass", "cutoff_hz": 0.5},
+            {"method": "iir_notch"},
+            {"method": "butterworth_lowpass", "cutoff_hz": 40},
+        ],
+        "detector": "pan_tompkins",
+    },
     "diagnostic": {
         "steps": [
             {"method": "butterworth_highpass", "cutoff_hz": 0.05, "order": 2},
             {"method": "iir_notch", "width_hz": 1},
-            {"method": "butterworth_lowpass", "cutoff_hz": 150},
+            {"method": "butterworth_lowpass", "cutoff_hz": 150, "order": 2},
         ]
     },
-    "rhythm": {"steps": [{"method": "butterworth_bandpass", "low_hz": 5, "high_hz": 30}]},
+    "rhythm": {
+        "steps": [{"method": "butterworth_bandpass", "low_hz": 5, "high_hz": 30}],
+        "detector": "pan_tompkins",
+    },
     "none": {"steps": []},
 }
 PRESET_SUMMARIES = {
@@ -76,20 +81,20 @@ class Recipe:
 def parse(recipe: object) -> Recipe:
     """Check a preset's name or a recipe dict. Anything else is an InputError that says why."""
     if isinstance(recipe, str):
-        parsed = parse(_choose(PRESETS, recipe, "preset"))
+        parsed = parse(choose(PRESETS, recipe, "preset"))
         # Nobody typed a preset's values, so they count as defaults: lowered, never refused.
         steps = tuple(type(step).model_construct(set(), **dict(step)) for step in parsed.steps)
         return replace(parsed, steps=steps, preset=recipe)
     if not isinstance(recipe, Mapping):
         raise _invalid(f"A recipe is a preset's name or an object such as {_EXAMPLE}.")
     for key in recipe:
-        _choose({"steps": None, "detector": None}, key, "recipe key")
+        choose({"steps": None, "detector": None}, key, "recipe key")
     listed = recipe.get("steps")
     if not isinstance(listed, list | tuple):
         raise _invalid(f'A recipe needs "steps", a list that may be empty, as in {_EXAMPLE}.')
     if len(listed) > MOST_STEPS:
         raise _invalid(f"The recipe has {len(listed)} steps, and the limit is {MOST_STEPS}.")
-    detector = _choose(methods.detectors(), recipe.get("detector", DEFAULT_DETECTOR), "detector")
+    detector = choose(methods.detectors(), recipe.get("detector", DEFAULT_DETECTOR), "detector")
     return Recipe(tuple(_step(step, k + 1) for k, step in enumerate(listed)), detector())
 
 
@@ -101,32 +106,54 @@ def check(recipe: object, fs: float, reference_names: Sequence[str] = ()) -> Rec
     parsed = parse(recipe)
     for step in parsed.steps:
         step.check(fs, reference_names)
+    margin_s = sum(step.margin_s(fs) for step in parsed.steps)
+    if margin_s > methods.LONGEST_MARGIN_S:
+        raise _invalid(
+            f"Together these filters ring for {margin_s:.0f} s, and the limit is "
+            f"{methods.LONGEST_MARGIN_S} s. Use fewer slow or narrow filters, or lower orders."
+        )
     return parsed
 
 
+def editable(recipe: object, fs: float | None = None) -> dict[str, Any]:
+    """A recipe as a dict that leaves defaults open. A preset is written out, to suit `fs`."""
+    parsed = parse(recipe)
+    if parsed.preset is None:
+        return parsed.as_json(typed_only=True)
+    steps = []
+    for values, step in zip(PRESETS[parsed.preset]["steps"], parsed.steps, strict=True):
+        if fitted := step.at_rate(fs, []) if fs else step:
+            steps.append({key: getattr(fitted, key, value) for key, value in values.items()})
+    return {"steps": steps, "detector": parsed.detector.name}
+
+
 def explain(error: ValidationError) -> str:
-    """The first fault that pydantic found, with the value and the limit."""
-    fault = error.errors()[0]
-    field = next((part for part in fault["loc"] if isinstance(part, str)), "the value")
+    """The most specific fault that pydantic found, with the value and the limit."""
+    fault = max(error.errors(), key=lambda fault: len(fault["loc"]))
+    parts = [part for part in fault["loc"] if isinstance(part, str) and part.isidentifier()]
+    field = ".".join(part for part in parts if part.islower() and part != "str") or "the value"
     if fault["type"] in _BOUNDS:
         need = "must be " + _BOUNDS[fault["type"]].format(**fault["ctx"])
     elif fault["type"] == "missing":
         return f"{field} is missing."
+    elif fault["type"] == "extra_forbidden":
+        return f"There is no setting {reprlib.repr(fault['loc'][-1])}."
     elif fault["type"] == "value_error":
         return str(fault["ctx"]["error"])
     else:
-        need = "must " + fault["msg"].partition("should ")[2].partition(", unable")[0]
+        wish = fault["msg"].partition("should ")[2].partition(", unable")[0] or "be another value"
+        need = "must " + wish.replace(" after validation", "").replace("tuple", "list")
     return f"{field} is {reprlib.repr(fault['input'])}, but {need}."
 
 
 def _step(data: object, number: int) -> methods.Step:
     if not isinstance(data, Mapping) or "method" not in data:
         raise _invalid(f'Step {number} must be an object with a "method", as in {_EXAMPLE}.')
-    kind = _choose(methods.steps(), data["method"], "method")
+    kind = choose(methods.steps(), data["method"], "method")
     values = {key: value for key, value in data.items() if key != "method"}
     where = f"Step {number}, {kind.name}: "
     for key, value in values.items():
-        field = _choose(kind.model_fields, key, "parameter", where)
+        field = choose(kind.model_fields, key, "parameter", where)
         if isinstance(value, bool) and field.annotation is not bool:
             raise _invalid(f"{where}{key} cannot be {str(value).lower()}.")
     try:
@@ -135,7 +162,8 @@ def _step(data: object, number: int) -> methods.Step:
         raise _invalid(where + explain(error)) from None
 
 
-def _choose(known: Mapping[str, T], name: object, what: str, where: str = "") -> T:
+def choose(known: Mapping[str, T], name: object, what: str, where: str = "") -> T:
+    """Look a name up, or refuse it with the nearest name and the choices."""
     if isinstance(name, str) and name in known:
         return known[name]
     close = get_close_matches(name[:100], known, 1) if isinstance(name, str) else []

@@ -6,12 +6,24 @@ from django import template
 
 from processing import recipes
 
+from .. import access
+from ..lab.models import SavedRecipe
+
 register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
 def recipe_choices(context: template.RequestContext) -> list[dict[str, str]]:
-    return [
+    presets = [
         {"name": name, "json": json.dumps(name), "summary": summary}
         for name, summary in recipes.PRESET_SUMMARIES.items()
     ]
+    return presets + [
+        {"name": saved.name, "json": json.dumps(saved.recipe), "summary": _steps(saved)}
+        for saved in access.visible(context.request, SavedRecipe)
+    ]
+
+
+def _steps(saved: SavedRecipe) -> str:
+    names = [*(step["method"] for step in saved.recipe["steps"]), saved.recipe["detector"]]
+    return f"Your recipe: {' → '.join(names)}."

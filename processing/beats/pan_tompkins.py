@@ -6,6 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..methods import Detector
 from ..recording import Recording
@@ -39,18 +40,23 @@ class PanTompkins(Detector):
     title = "Pan-Tompkins"
 
     def detect(self, cleaned: Recording, run: Run) -> Beats:
-        tracker = Tracker(cleaned.fs)
-        for row in candidates(cleaned, run):
-            tracker.offer(Peak(*row.item()))
-        tracker.search_back(cleaned.n_samples)
-        samples = np.array(tracker.beats, np.int64)
-        return Beats(samples, np.full(len(samples), "N"))
+        peaks = r_peaks(cleaned, run)
+        return Beats(peaks, np.full(len(peaks), "N"))
 
     def describe(self, fs: float) -> str:
         return (
             "R peaks were found with the Pan-Tompkins algorithm (adaptive thresholds, search-back "
             "and T-wave rejection) on a quality-weighted mean of the leads' slope envelopes."
         )
+
+
+def r_peaks(signal: Recording, run: Run) -> NDArray[np.int64]:
+    """The sorted samples of the R peaks."""
+    tracker = Tracker(signal.fs)
+    for row in candidates(signal, run):
+        tracker.offer(Peak(*row.item()))
+    tracker.search_back(signal.n_samples)
+    return np.array(tracker.beats, np.int64)
 
 
 @dataclass

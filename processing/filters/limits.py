@@ -6,7 +6,7 @@ from ..methods import Step
 
 S = TypeVar("S", bound=Step)
 
-LOWERED_SHARE_OF_RATE = 0.45
+USABLE_SHARE_OF_RATE = 0.45
 SLOWEST_HEART_HZ = 0.67  # 40 beats a minute
 CAUSAL_HIGHPASS_HZ = 0.05
 QRS_BAND_HZ = 35
@@ -22,7 +22,7 @@ def below_nyquist(step: S, field: str, fs: float, notes: list[str]) -> S:
             f"{field} is {hz:g} Hz, but must be below {fs / 2:g} Hz, "
             f"half the sampling rate of {fs:g} Hz."
         )
-    lowered = float(f"{LOWERED_SHARE_OF_RATE * fs:.3g}")
+    lowered = float(f"{USABLE_SHARE_OF_RATE * fs:.3g}")
     notes.append(
         f"The {hz:g} Hz cut-off of {step.name} was lowered to {lowered:g} Hz "
         f"to suit the sampling rate of {fs:g} Hz."

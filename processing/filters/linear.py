@@ -2,19 +2,17 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import Annotated, ClassVar
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from ..methods import Step
+from ..methods import LONGEST_MARGIN_S, Step
 from ..recording import Recording
 from ..run import Run
 from .sliding import Array, mirrored, sliding
 
 SETTLED = 1e-9  # what is left of an impulse where a recursive filter is taken to have forgotten it
-LONGEST_MEMORY_S = 600
 
 Causal = Annotated[
     bool,
@@ -34,11 +32,13 @@ LowpassHz = Annotated[
 class Linear(Step):
     """A time-invariant linear filter."""
 
-    linear: ClassVar[bool] = True
-
     @abstractmethod
     def reach(self, fs: float) -> int:
         """How many samples away an input sample can still be felt."""
+
+    def margin_s(self, fs: float) -> float:
+        step = self.at_rate(fs, [])
+        return step.reach(fs) / fs if step else 0
 
     def extend(self, x: Array, reach: int, fs: float) -> tuple[Array, slice]:
         """A stretch with a guess at what lay beyond its ends, and where it lies in that."""
@@ -58,17 +58,13 @@ class Recursive(Linear):
         sections = self.sections(fs)
         radius = max(np.abs(np.roots(row[3:])).max(initial=0.1) for row in sections)
         samples = math.log(SETTLED) / math.log(radius) if radius < 1 else math.inf
-        if samples > LONGEST_MEMORY_S * fs:
+        if samples > LONGEST_MARGIN_S * fs:
             raise self.refusal(
                 f"this filter would ring for {samples / fs:.0f} s, and the limit is "
-                f"{LONGEST_MEMORY_S} s. Lower its order, or move its cut-off away from 0 Hz and "
+                f"{LONGEST_MARGIN_S} s. Lower its order, or move its cut-off away from 0 Hz and "
                 f"{fs / 2:g} Hz."
             )
         return math.ceil(samples) + 2 * len(sections)
-
-    def check(self, fs: float, reference_names: Sequence[str]) -> None:
-        if step := self.at_rate(fs, []):
-            step.reach(fs)
 
     def apply(self, signal: Recording, run: Run) -> Recording:
         from scipy.signal import sosfilt
@@ -91,7 +87,7 @@ class Recursive(Linear):
         """For the methods paragraph."""
         if self.causal:
             return "run forwards only (causal)"
-        return "run forwards and backwards (zero phase, twice the attenuation in dB)"
+        return "run forwards and backwards (zero phase)"
 
 
 class Convolution(Linear):

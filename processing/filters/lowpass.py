@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from .limits import below_nyquist, lowpass_cautions
+from .limits import USABLE_SHARE_OF_RATE, below_nyquist, lowpass_cautions
 from .linear import Convolution, Linear, LowpassHz, Order, Recursive, butterworth, windowed_sinc
 from .sliding import Array, odd_window
 
@@ -18,7 +18,14 @@ class Lowpass(Linear):
 
     cutoff_hz: LowpassHz = 40
 
-    def at_rate(self, fs: float, notes: list[str]) -> Self:
+    def at_rate(self, fs: float, notes: list[str]) -> Self | None:
+        if "cutoff_hz" not in self.model_fields_set and self.cutoff_hz > USABLE_SHARE_OF_RATE * fs:
+            # So near half the rate it would remove nothing, and ring.
+            notes.append(
+                f"The {self.cutoff_hz:g} Hz low-pass was skipped, because a sampling rate of "
+                f"{fs:g} Hz holds little or nothing above it."
+            )
+            return None
         return below_nyquist(self, "cutoff_hz", fs, notes)
 
     def cautions(self, fs: float) -> list[str]:

@@ -1,7 +1,6 @@
 """Linear filters against mains hum."""
 
 import math
-from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -45,9 +44,10 @@ class Notch(Linear):
         wanted = self.harmonics or (3 if self.hz >= 45 else 1)
         return step.model_copy(update={"harmonics": min(wanted, math.ceil(fs / 2 / self.hz) - 1)})
 
-    def check(self, fs: float, reference_names: Sequence[str]) -> None:
-        if self.hz is not None:
-            super().check(fs, reference_names)
+    def margin_s(self, fs: float) -> float:
+        if self.hz is None:  # the margin hardly depends on the frequency that will be detected
+            return self.model_copy(update={"hz": fs / 5}).margin_s(fs)
+        return super().margin_s(fs)
 
     def resolve(self, signal: Recording, run: Run) -> Self | None:
         hz = self.hz or detect_mains(run.original)
@@ -133,10 +133,6 @@ class IirNotch(Notch, Recursive):
         if self.hz is None or self.r is not None or self.width_hz is not None:
             return step
         return step.model_copy(update={"width_hz": min(2, self.hz, fs / math.pi)})
-
-    def check(self, fs: float, reference_names: Sequence[str]) -> None:
-        self.at_rate(fs, [])
-        super().check(fs, reference_names)
 
     def radius(self, fs: float) -> float:
         return 1 - math.pi * self.width_hz / fs if self.width_hz else self.r or 0

@@ -61,6 +61,13 @@ def moving_mean(x: Array, size: int) -> Array:
     return (sums[size:] - sums[:-size]) / size
 
 
+def moving_median(x: Array, size: int) -> Array:
+    """The centred median of `size` samples, which is odd; the ends are reflected."""
+    from scipy.ndimage import median_filter
+
+    return median_filter(np.pad(x, size // 2, mode="reflect"), size)[size // 2 :][: len(x)]
+
+
 def _stretches(present: NDArray[np.bool_], bridge: int) -> list[list[int]]:
     if present.all():
         return [[0, len(present)]]

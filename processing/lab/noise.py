@@ -40,8 +40,11 @@ class Noise(BaseModel):
 
     kind: str
     snr_db: float | None = Field(
-        None, ge=-40, le=80, title="SNR", description="If given, it sets the level of this noise."
+        None, ge=-40, le=80, title="SNR", description="Overrides the amplitude."
     )
+
+    def check(self, fs: float, duration_s: float, recorded: Recording | None) -> None:
+        """Refuse what cannot be made."""
 
     @abstractmethod
     def draw(self, scene: Scene) -> Array:
@@ -70,8 +73,14 @@ class Mains(Noise):
         0, ge=0, le=2, title="Drift", description="How far the frequency strays, over 30 s."
     )
 
+    def check(self, fs: float, duration_s: float, recorded: Recording | None) -> None:
+        if self.hz >= fs / 2:
+            raise InputError(
+                f"The hum is at {self.hz:g} Hz, but must be below {fs / 2:g} Hz, half the "
+                "sampling rate."
+            )
+
     def draw(self, scene: Scene) -> Array:
-        _require_below_nyquist("mains", self.hz, scene.fs)
         hz = self.hz + self.drift_hz * np.sin(2 * np.pi * scene.t / 30)
         phase = 2 * np.pi * (np.cumsum(hz) / scene.fs + scene.rng.random())
         multiples = [k for k in range(1, self.harmonics + 1) if k * self.hz < scene.fs / 2]
@@ -163,18 +172,21 @@ class Recorded(Noise):
 
     kind: Literal["recorded"] = "recorded"
 
+    def check(self, fs: float, duration_s: float, recorded: Recording | None) -> None:
+        if recorded is None:
+            raise InputError("Recorded noise needs a recording of noise. Choose one.")
+        if duration_s > recorded.duration_s:
+            raise InputError(
+                f"The recording of noise lasts {recorded.duration_s:.4g} s, but {duration_s:g} s "
+                "are needed. Choose a shorter stretch."
+            )
+
     def draw(self, scene: Scene) -> Array:
         from scipy.signal import resample
 
         source = scene.recorded
-        if source is None:
-            raise InputError("Recorded noise needs a recording of noise. Choose one.")
-        size = round(len(scene.clean) * source.fs / scene.fs)
-        if not 1 < size <= source.n_samples:
-            raise InputError(
-                f"The recording of noise lasts {source.duration_s:.4g} s, but "
-                f"{len(scene.clean) / scene.fs:.4g} s are needed. Choose a shorter stretch."
-            )
+        assert source is not None
+        size = min(round(len(scene.clean) * source.fs / scene.fs), source.n_samples)
         start = int(scene.rng.integers(source.n_samples - size + 1))
         piece = source.samples(start, start + size)[:, 0]
         if not np.isfinite(piece).all():
@@ -202,10 +214,3 @@ def band_noise(
     spectrum[(hz < low_hz) | (hz > high_hz)] = 0
     noise = np.fft.irfft(spectrum, shape[0], axis=0)
     return noise / noise.std(axis=0)
-
-
-def _require_below_nyquist(kind: str, hz: float, fs: float) -> None:
-    if hz >= fs / 2:
-        raise InputError(
-            f"{kind}: hz is {hz:g} Hz, but must be below {fs / 2:g} Hz, half the sampling rate."
-        )

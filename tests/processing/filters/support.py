@@ -24,7 +24,7 @@ def rms(x):
     return np.sqrt(np.mean(np.square(x)))
 
 
-def gain_db(hz, fs, method, duration_s=40, **parameters):
+def gain_db(hz, fs, method, /, duration_s=40, **parameters):
     """Measured on the middle of a sine."""
     x = sine(hz, fs, duration_s)
     middle = slice(len(x) // 4, -len(x) // 4)

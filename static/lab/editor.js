@@ -1,0 +1,104 @@
+// The recipe editor: steps on one side, their effect on the other.
+
+import { get, send } from "../common/api.js";
+import { $, $$, el, onSubmit, pageData, toast } from "../common/dom.js";
+import { exportRecipe } from "./files.js";
+import { option, stepGroups } from "./parameters.js";
+import { showPreview } from "./preview.js";
+import { StepList } from "./steps.js";
+import { Stretch } from "./stretch.js";
+
+const TYPING_PAUSE_MS = 120;
+
+const data = pageData("data");
+const declarations = (kind) => new Map(data.methods.filter((method) => method.kind === kind).map((method) => [method.name, method]));
+const [steps, detectors] = [declarations("step"), declarations("detector")];
+const list = new StepList($("#steps"), steps, changed);
+const stretch = new Stretch(() => 10, refresh);
+const source = () => data.sources[$("#source").selectedIndex];
+const recipe = () => ({ steps: list.steps, detector: $("#detector").value });
+let { saved } = data;
+let kept, timer;
+
+const markKept = () => (kept = JSON.stringify(recipe()));
+
+function refresh() {
+  showPreview({ recipe: recipe(), recording: source().id, lead: stretch.lead, start_s: stretch.start });
+}
+
+function changed() {
+  $("#no-steps").hidden = list.steps.length > 0;
+  $("#add").disabled = list.steps.length >= data.most_steps;
+  $("#detector-help").textContent = detectors.get($("#detector").value).summary;
+  $("#preview").ariaBusy = true;
+  clearTimeout(timer);
+  timer = setTimeout(refresh, TYPING_PAUSE_MS);
+}
+
+function load({ steps, detector }) {
+  list.load(steps);
+  $("#detector").value = detector;
+  changed();
+}
+
+function useSource() {
+  stretch.use(source());
+  list.channels = source().references;
+  list.draw();
+  $("#run").hidden = !source().id;
+}
+
+async function save(name, asNew) {
+  const body = { name: name || "My recipe", recipe: recipe() };
+  saved = await (saved && !asNew ? send("PUT", `/recipes/${saved.id}`, body) : send("POST", "/recipes", body));
+  history.replaceState(null, "", `?saved=${saved.id}`);
+  showSaved();
+  markKept();
+  toast(`Saved as “${saved.name}”.`);
+}
+
+function showSaved() {
+  $("#name").value = saved?.name ?? "";
+  $("#copy").hidden = !saved;
+}
+
+async function run(name) {
+  // A result must not bear the name of a saved recipe that it does not follow.
+  const title = saved?.name === name && kept !== JSON.stringify(recipe()) ? `${name} (edited)` : name;
+  const job = await send("POST", `/recordings/${source().id}/jobs`, { recipe: recipe(), title });
+  markKept();
+  location.assign(`/jobs/${job.id}`);
+}
+
+const ACTIONS = { save, run, copy: (name) => save(name, true), export: (name) => exportRecipe(name, recipe()) };
+onSubmit($("#actions"), (form) => ACTIONS[form.get("action")](form.get("name").trim()));
+
+for (const button of $$("[data-preset]")) {
+  button.addEventListener("click", async () => {
+    const before = structuredClone(recipe());
+    load((await get("/presets", { fs: source().fs })).find(({ name }) => name === button.dataset.preset).recipe);
+    toast(`The steps are now those of “${button.dataset.preset}”.`, "success", el("button", { class: "quiet", onclick: () => load(before) }, "Undo"));
+  });
+}
+
+const explainMethod = () => ($("#method-help").textContent = steps.get($("#method").value).summary);
+const titled = ({ name, title }) => option(name, title);
+$("#method").append(...stepGroups(data.methods).map(([label, group]) => el("optgroup", { label }, group.map(titled))));
+$("#method").addEventListener("change", explainMethod);
+$("#add").addEventListener("click", () => list.add($("#method").value));
+$("#detector").append(...[...detectors.values()].map(titled));
+$("#detector").addEventListener("change", changed);
+$("#source").append(...data.sources.map(({ id, name }) => option(id ?? "", name)));
+$("#source").addEventListener("change", () => {
+  useSource();
+  refresh();
+});
+window.addEventListener("beforeunload", (event) => {
+  if (kept !== JSON.stringify(recipe())) event.preventDefault();
+});
+
+explainMethod();
+showSaved();
+useSource();
+load(data.recipe);
+markKept();

@@ -1,0 +1,73 @@
+import pytest
+
+from processing import methods
+
+NOTCH = {"steps": [{"method": "iir_notch", "hz": 50}], "detector": "pan_tompkins"}
+
+
+def save(person, name="Mine", recipe=NOTCH):
+    return person.post("/recipes", {"name": name, "recipe": recipe})
+
+
+def test_methods_and_presets_are_declared(owner):
+    assert {m["name"] for m in owner.get("/methods").json()} >= set(methods.steps())
+    by_rate = [
+        {p["name"]: p["recipe"] for p in owner.get("/presets", fs=fs).json()} for fs in (500, 128)
+    ]
+    assert [len(presets["diagnostic"]["steps"]) for presets in by_rate] == [3, 2]
+
+
+def test_a_recipe_is_saved_replaced_and_deleted(owner):
+    saved = save(owner).json()
+    assert saved["recipe"] == NOTCH
+    owner.send("PUT", f"/recipes/{saved['id']}", {"name": "Mine", "recipe": "rhythm"})
+    (listed,) = owner.get("/recipes").json()
+    assert (listed["name"], listed["recipe"]["steps"][0]["low_hz"]) == ("Mine", 5)
+    assert owner.send("DELETE", f"/recipes/{saved['id']}").status_code == 204
+    assert owner.get("/recipes").json() == []
+
+
+def test_a_name_that_is_taken_gets_a_number(owner):
+    names = [save(owner, name).json()["name"] for name in ("Mine", "Mine\0", "Mine", "auto")]
+    assert names == ["Mine", "Mine (2)", "Mine (3)", "auto (2)"]
+
+
+@pytest.mark.parametrize(
+    ("name", "recipe", "message"),
+    [
+        (" ", NOTCH, "cannot be empty"),
+        ("x", {"steps": [{"method": "median", "window_s": 9}]}, "is 9, but must be at most 1"),
+        ("x", {"steps": [{"method": "lms", "reference": "a\0"}]}, "control characters"),
+    ],
+)
+def test_a_bad_recipe_is_refused(owner, name, recipe, message):
+    response = save(owner, name, recipe)
+    assert (response.status_code, message in response.json()["detail"]) == (422, True)
+
+
+def test_a_preview_reads_the_recording_and_names_a_limit(owner, job):
+    body = {"recording": str(job.recording_id), "recipe": "classic", "lead": "V1", "start_s": 20}
+    shown = owner.post("/previews", body).json()
+    assert (shown["lead"], shown["after"]["x"][0], len(shown["after"]["y"])) == ("V1", 20, 2500)
+    assert 10 <= len(shown["r_peaks"]["x"]) <= 13
+    refused = owner.post(
+        "/previews", body | {"recipe": {"steps": [{"method": "iir_notch", "hz": 130}]}}
+    )
+    assert (refused.status_code, refused.json()["code"]) == (422, "invalid_recipe")
+
+
+def test_nothing_of_anothers_can_be_seen_or_used(owner, outsider, job):
+    id, recording = save(owner, "Secret").json()["id"], str(job.recording_id)
+    assert outsider.get("/recipes").json() == []
+    assert b"Secret" in owner.pages.get("/").content
+    assert b"Secret" not in outsider.pages.get("/").content
+    refusals = [
+        outsider.send("PUT", f"/recipes/{id}", {"name": "x", "recipe": "none"}),
+        outsider.send("DELETE", f"/recipes/{id}"),
+        outsider.post("/previews", {"recording": recording, "recipe": "none"}),
+    ]
+    pages = [f"/recipes/editor?saved={id}", f"/recipes/editor?job={job.id}"]
+    pages += [f"/lab?recording={recording}", f"/jobs/{job.id}/overlay"]
+    assert {owner.pages.get(page).status_code for page in pages} == {200}
+    refusals += map(outsider.pages.get, [*pages, "/lab?from=1", "/recipes/editor?preset=x"])
+    assert {response.status_code for response in refusals} == {404}
