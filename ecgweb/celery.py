@@ -22,7 +22,6 @@ app.conf.update(
         "socket_connect_timeout": BROKER_TIMEOUT_S,
     },
     accept_content=["json"],
-    task_default_queue=settings.JOB_QUEUE,
     task_acks_late=True,
     task_ignore_result=True,
     worker_prefetch_multiplier=1,

@@ -47,7 +47,7 @@ def whole_number(name: str, default: int) -> int:
 
 
 def url(name: str, *schemes: str) -> str:
-    """An address with one of the schemes, or "" when unset. It may hold a password: never quoted."""
+    """An address with one of the schemes, or "". Errors never quote it: it may hold a password."""
     text = os.environ.get(name, "")
     if text and urlsplit(text).scheme not in schemes:
         raise SetupError(f"{name} must start with {' or '.join(f'{s}://' for s in schemes)}.")

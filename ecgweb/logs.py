@@ -11,6 +11,10 @@ class DiscreetFormatter(logging.Formatter):
     def __init__(self) -> None:
         super().__init__("%(asctime)s %(levelname)s %(name)s: %(message)s")
 
+    def format(self, record: logging.LogRecord) -> str:
+        record.exc_text = None  # another handler may have left its full text there
+        return super().format(record)
+
     def formatException(self, ei: Any) -> str:
         lines, error, seen = [], ei[1], set()
         while error is not None and id(error) not in seen:

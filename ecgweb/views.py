@@ -3,6 +3,7 @@
 import gzip
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error, connection
@@ -30,7 +31,7 @@ def _database_answers() -> bool:
 
 @require_safe
 def plotly(request: HttpRequest, version: str) -> HttpResponse:
-    """plotly.js from the installed wheel. Its address holds the version, so it is cached for good."""
+    """plotly.js from the installed wheel. Its address holds the version, so it can be cached."""
     compressed = "gzip" in request.headers.get("Accept-Encoding", "")
     headers = {"Cache-Control": "private, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
     if compressed:
@@ -41,5 +42,5 @@ def plotly(request: HttpRequest, version: str) -> HttpResponse:
 @cache
 def _plotly_script(compressed: bool) -> bytes:
     path = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
-    script = path.read_text(encoding="utf-8").encode()
+    script = Path(str(path)).read_bytes()
     return gzip.compress(script, 3) if compressed else script

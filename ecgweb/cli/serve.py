@@ -3,7 +3,6 @@
 import argparse
 import os
 import resource
-import signal
 import socket
 import threading
 from contextlib import ExitStack, suppress
@@ -26,26 +25,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.no_worker and not os.environ.get("REDIS_URL"):
         raise environment.SetupError("--no-worker needs REDIS_URL, for the workers to share.")
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: stopping.set())
+    stopping = children.stop_request()
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(args.host, args.port))
         watched = []
         if not os.environ.get("REDIS_URL"):
             broker, os.environ["REDIS_URL"] = children.start_broker(environment.data_dir())
-            stack.callback(broker.stop)
+            stack.callback(children.stop, [broker])
             watched.append(broker)
         startup.start_django()
         startup.migrate()
         if not args.no_worker:
-            watched.append(children.start_worker())
-            stack.callback(watched[-1].stop)
+            workers = children.start_workers()
+            stack.callback(children.stop, workers)
+            watched += workers
         _serve_in_background(listener)
         _announce(listener)
-        while not stopping.wait(0.25):
-            for child in watched:
-                child.revive()
+        children.watch(watched, stopping)
     return 0
 
 

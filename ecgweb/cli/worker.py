@@ -1,29 +1,45 @@
-"""`ecgweb worker`: a Celery worker."""
+"""`ecgweb worker`: Celery workers."""
 
 import argparse
 import os
 import warnings
 
 from ..environment import SetupError
-from ..server import startup
+from ..server import children, startup
+
+# Pages come before jobs, and short jobs before long ones.
+NICENESS = {"short": 5, "long": 12}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "It needs the server's REDIS_URL, DATABASE_URL and data folder."
+    parser.add_argument("--queue", choices=children.QUEUES, help="by default, a worker for each")
+    parser.epilog = "It needs the server's REDIS_URL, DATABASE_URL and storage."
 
 
 def run(args: argparse.Namespace) -> int:
     if not os.environ.get("REDIS_URL"):
         raise SetupError("A worker needs REDIS_URL. `ecgweb serve` runs one of its own without it.")
     startup.start_django()
+    if args.queue:
+        return _work(args.queue)
+    stopping, workers = children.stop_request(), children.start_workers()
+    children.watch(workers, stopping)
+    children.stop(workers)
+    return 0
 
+
+def _work(queue: str) -> int:
     from django.conf import settings
 
     from ..celery import app
+    from ..jobs.broker import queue_name
 
+    os.nice(NICENESS[queue])
     # Celery's advice for root names an option that this command does not have.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     worker = app.Worker(
+        hostname=queue,
+        queues=[queue_name(queue)],
         concurrency=settings.WORKER_SLOTS,
         quiet=True,
         without_gossip=True,

@@ -3,14 +3,16 @@ from django.http import HttpRequest
 
 from .models import Job
 
+SHOWN = ("id", "owner", "kind", "state", "attempts", "error_code", "created_at")
+
 
 @admin.register(Job)
 class JobAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     """The state of the queue. Names, messages and results stay their owner's."""
 
-    list_display = ["id", "owner", "kind", "state", "attempts", "error_code", "created_at"]
+    list_display = SHOWN
     list_filter = ["state", "kind", "error_code"]
-    fields = [*list_display, "started_at", "heartbeat_at", "finished_at"]
+    fields = (*SHOWN, "started_at", "heartbeat_at", "finished_at")
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

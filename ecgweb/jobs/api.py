@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
@@ -5,10 +6,11 @@ from ninja import Query, Router
 
 from .. import access
 from ..review.log import revision
-from ..review.schemas import ThresholdQuery
+from ..review.schemas import LeadQuery, ThresholdQuery
 from ..review.services import reviewed
 from . import downloads, schemas, services
 from .models import Job
+from .noise_trend import noise_trend
 from .window import window
 
 router = Router()
@@ -36,6 +38,12 @@ def get_signal(request: HttpRequest, id: UUID, query: Query[schemas.WindowQuery]
     # Sent as it is: validating so many numbers would take longer than reading them.
     body = window(access.result(request, id), query)
     return JsonResponse(body, json_dumps_params={"separators": (",", ":")})
+
+
+@router.get("/jobs/{uuid:id}/noise", response=schemas.NoiseTrend)
+def get_noise(request: HttpRequest, id: UUID, query: Query[LeadQuery]) -> dict[str, Any]:
+    """The noise of each kind that was found in one lead, over time."""
+    return noise_trend(access.result(request, id), query)
 
 
 @router.get("/jobs/{uuid:id}/download/{kind}")

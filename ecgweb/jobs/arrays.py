@@ -1,12 +1,20 @@
-"""Long float32 arrays on disk, in Zarr: written once from start to end, then read by range."""
+"""Long float32 arrays in Zarr: written once to a local folder, then stored and read by range."""
 
+import asyncio
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import zarr
+from zarr.abc.buffer import Buffer
+from zarr.buffer import cpu
 from zarr.codecs import BloscCodec
+from zarr.storage import MemoryStore
 
 from processing.recording import RangeReader, Samples
+
+from .. import storage
 
 CHUNK_VALUES = 1 << 18
 
@@ -23,6 +31,7 @@ class ArrayWriter:
             dtype="float32",
             fill_value=np.nan,
             compressors=BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"),
+            config={"write_empty_chunks": True},
         )
         self._held: Samples = np.empty((0, *shape[1:]), np.float32)
         self._written = 0
@@ -36,6 +45,20 @@ class ArrayWriter:
         self._written, self._held = self._written + n, held[n:]
 
 
-def reader(path: Path) -> RangeReader:
-    array = zarr.open_array(path, mode="r")
-    return lambda start, stop: np.asarray(array[start:stop])
+class _StoredFiles(MemoryStore):
+    """Zarr's view of a stored array. Of a store's methods, reading needs only `get`."""
+
+    def __init__(self, folder: str) -> None:
+        super().__init__(read_only=True)
+        self._folder = folder
+
+    async def get(self, key: str, prototype: Any = None, byte_range: Any = None) -> Buffer:
+        # A lost chunk raises. Zarr's own stores would pass it off as missing samples.
+        content = await asyncio.to_thread(storage.read, f"{self._folder}/{key}")
+        return cpu.Buffer.from_bytes(content)
+
+
+def reader(folder: str) -> RangeReader:
+    """Reads a stored array by range. It is opened when first read."""
+    array = cache(lambda: zarr.open_array(_StoredFiles(folder), mode="r", zarr_format=3))
+    return lambda start, stop: np.asarray(array()[start:stop])

@@ -1,12 +1,11 @@
-"""One worker's attempt at one job: claim it, keep it alive, and end it exactly once."""
+"""One worker's attempt at one job: keep it alive, and end it exactly once."""
 
 import errno
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import Any
-from uuid import UUID
 
 from django.db import Error, connection
 from django.db.models import F
@@ -15,10 +14,11 @@ from django.utils.module_loading import import_string
 
 from processing import InputError
 
-from .. import storage
+from ..storage import garbage
 from .models import Job
 
-# Each is called as work(job, progress), may write in job.folder, and returns strict JSON.
+# Each is called as work(job, progress), and returns strict JSON. It may store files in job.folder,
+# and then sets job.size_bytes.
 WORK = {
     Job.Kind.CLEAN: "ecgweb.jobs.cleaning.clean",
     Job.Kind.COMPARE: "ecgweb.lab.work.compare",
@@ -30,29 +30,6 @@ log = logging.getLogger(__name__)
 
 class Superseded(Exception):
     """The job was cancelled, deleted or given to another worker."""
-
-
-def run(job_id: UUID | str) -> None:
-    """Do a job, unless it is taken, ended or gone."""
-    if job := claim(job_id):
-        Attempt(job).run()
-
-
-def claim(job_id: UUID | str) -> Job | None:
-    job = Job.objects.filter(pk=job_id, state=Job.State.QUEUED).first()
-    if job is None:
-        return None
-    now = timezone.now()
-    won = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=job.attempts).update(
-        state=Job.State.RUNNING,
-        attempts=job.attempts + 1,
-        progress=0,
-        stage="Starting",
-        started_at=now,
-        heartbeat_at=now,
-    )
-    job.attempts += 1
-    return job if won else None
 
 
 class Attempt:
@@ -82,10 +59,7 @@ class Attempt:
             self._publish(metrics)
 
     def _work(self) -> dict[str, Any]:
-        self.job.folder.mkdir(parents=True, exist_ok=True)
-        metrics = import_string(WORK[Job.Kind(self.job.kind)])(self.job, self._report)
-        storage.flush(self.job.folder)
-        return metrics
+        return import_string(WORK[Job.Kind(self.job.kind)])(self.job, self._report)
 
     def _report(self, share: float, stage: str) -> None:
         if self._superseded:
@@ -104,7 +78,7 @@ class Attempt:
         return self._update(state=state, stage="", finished_at=timezone.now(), **fields)
 
     def _publish(self, metrics: dict[str, Any]) -> None:
-        if self._end(Job.State.DONE, progress=1, metrics=metrics):
+        if self._end(Job.State.DONE, progress=1, metrics=metrics, size_bytes=self.job.size_bytes):
             log.info("job %s: done", self.job.id)
         else:
             self._discard()
@@ -116,9 +90,8 @@ class Attempt:
             log.warning("job %s: failed (%s)", self.job.id, code, exc_info=cause)
 
     def _discard(self) -> None:
-        storage.remove(self.job.folder)
-        with suppress(OSError):
-            self.job.folder.parent.rmdir()
+        connection.close_if_unusable_or_obsolete()
+        garbage.discard(self.job.folder)
 
     @contextmanager
     def _heartbeat(self) -> Iterator[None]:

@@ -1,7 +1,6 @@
 """The doorbell."""
 
 import logging
-from uuid import UUID
 
 import redis
 from django.conf import settings
@@ -16,20 +15,30 @@ RUN_TASK = "ecgweb.run_job"
 log = logging.getLogger(__name__)
 
 
-def ring(job_id: UUID) -> bool:
+def queue_name(queue: str) -> str:
+    return f"{settings.QUEUE_PREFIX}.{queue}"
+
+
+def ring(job: Job) -> bool:
     """Tell the workers about a job. If the broker does not answer, the sweep tries again."""
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
-            app.send_task(RUN_TASK, [str(job_id)], connection=connection, retry=False)
+            app.send_task(
+                RUN_TASK,
+                [str(job.id), job.queue],
+                queue=queue_name(job.queue),
+                connection=connection,
+                retry=False,
+            )
     except (OperationalError, redis.RedisError, OSError):
-        log.warning("job %s: the broker did not answer; it stays queued", job_id)
+        log.warning("job %s: the broker did not answer; it stays queued", job.id)
         return False
-    Job.objects.filter(pk=job_id).update(rung_at=timezone.now())
+    Job.objects.filter(pk=job.pk).update(rung_at=timezone.now())
     return True
 
 
-def waiting() -> int | None:
-    """How many messages the broker holds for us, or None if it does not answer."""
+def waiting() -> dict[str, int] | None:
+    """How many messages the broker holds in each queue, or None if it does not answer."""
     if not settings.REDIS_URL:
         return None
     try:
@@ -37,7 +46,8 @@ def waiting() -> int | None:
             settings.REDIS_URL,
             socket_timeout=BROKER_TIMEOUT_S,
             socket_connect_timeout=BROKER_TIMEOUT_S,
+            retry=None,
         ) as client:
-            return client.llen(settings.JOB_QUEUE)
+            return {queue: client.llen(queue_name(queue)) for queue in Job.Queue.values}
     except redis.RedisError:
         return None

@@ -18,12 +18,11 @@ def clean(job: Job, progress: Progress) -> dict[str, Any]:
 
     assert job.recording
     progress(0, "Reading")
-    raw = job.recording.read()
-    # A long text file's length is known only now.
-    Recording.objects.filter(pk=job.recording.pk).update(fs=raw.fs, n_samples=raw.n_samples)
-    result = processing.process(
-        raw, job.params["recipe"], progress=part(0, 0.7), scratch_dir=storage.scratch()
-    )
-    shapes = find_shapes(result, part(0.7, 0.8))
-    store.save(job.folder, raw, result, shapes, lambda share: part(0.8, 1)(share, "Saving"))
+    with job.recording.opened() as raw, storage.staging() as folder:
+        # A long text file's length is known only now.
+        Recording.objects.filter(pk=job.recording.pk).update(fs=raw.fs, n_samples=raw.n_samples)
+        result = processing.process(raw, job.params["recipe"], progress=part(0, 0.7))
+        shapes = find_shapes(result, part(0.7, 0.8))
+        store.save(folder, raw, result, shapes, lambda share: part(0.8, 0.99)(share, "Saving"))
+        job.size_bytes = storage.keep(folder, job.folder)
     return result.metrics

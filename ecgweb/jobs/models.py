@@ -1,9 +1,7 @@
 import uuid
-from functools import partial
-from pathlib import Path
 from typing import Any
 
-from django.db import models, transaction
+from django.db import models
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.urls import reverse
@@ -11,6 +9,7 @@ from django.urls import reverse
 from .. import storage
 from ..accounts.models import User
 from ..recordings.models import Recording
+from ..storage import garbage
 
 
 class Job(models.Model):
@@ -25,6 +24,10 @@ class Job(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Queue(models.TextChoices):
+        SHORT = "short"
+        LONG = "long"
+
     ACTIVE = (State.QUEUED, State.RUNNING)
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
@@ -33,6 +36,7 @@ class Job(models.Model):
         Recording, models.CASCADE, related_name="jobs", null=True, blank=True
     )
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.CLEAN)
+    queue = models.CharField(max_length=16, choices=Queue, default=Queue.SHORT)
     title = models.CharField(max_length=200)  # the recipe's name, for people
     params = models.JSONField()  # a cleaning job's is {"recipe": ...}
 
@@ -43,10 +47,11 @@ class Job(models.Model):
     error = models.TextField(blank=True)
     error_code = models.CharField(max_length=40, blank=True)
     metrics = models.JSONField(null=True, blank=True)  # what the work returned
+    size_bytes = models.BigIntegerField(default=0)  # of what it stored
 
     created_at = models.DateTimeField(auto_now_add=True)
     rung_at = models.DateTimeField(null=True, blank=True)  # when the broker last took its message
-    started_at = models.DateTimeField(null=True, blank=True)
+    started_at = models.DateTimeField(null=True, blank=True, db_index=True)
     heartbeat_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
 
@@ -64,12 +69,12 @@ class Job(models.Model):
         return self.state in self.ACTIVE
 
     @property
-    def folder(self) -> Path:
+    def folder(self) -> str:
         """Where the latest attempt writes, and so where a finished job's result is."""
-        return storage.results(self.id) / str(self.attempts)
+        return f"{storage.results(self.id)}/{self.attempts}"
 
 
 @receiver(post_delete, sender=Job)
 def _remove_files(instance: Job, **_: Any) -> None:
     """A signal, so that deleting a recording or a user takes the files along too."""
-    transaction.on_commit(partial(storage.remove, storage.results(instance.id)))
+    garbage.discard(storage.results(instance.id))

@@ -20,7 +20,7 @@ def signals(raw: Samples, cleaned: Samples) -> Samples:
 
 
 def extremes(low: Samples, high: Samples, size: int) -> tuple[Samples, Samples]:
-    """The minimum of `low` and the maximum of `high` over each `size` rows. The last may be short."""
+    """The minimum of `low` and the maximum of `high` over each `size` rows."""
     if short := -len(low) % size:
         padding = np.full((short, *low.shape[1:]), np.nan, low.dtype)
         low, high = np.concatenate([low, padding]), np.concatenate([high, padding])

@@ -83,3 +83,10 @@ class Window(Schema):
     beats: WindowBeats | None = Field(description="Null when there are too many to draw")
     quality: list[QualitySpan] = Field(description="What is not graded good")
     marks: list[WindowMark]
+
+
+class NoiseTrend(Schema):
+    start_s: float
+    stop_s: float
+    times_s: list[float]
+    rms_mv: dict[str, list[float | None]] = Field(description="By kind; null where nothing is read")

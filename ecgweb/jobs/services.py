@@ -1,5 +1,6 @@
 """What users do with jobs."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -17,6 +18,10 @@ from .models import Job
 
 RecipeData = str | Mapping[str, Any]
 
+SHORT_VALUES = (
+    4_000_000  # samples times leads: seconds of work, such as an hour of 3 leads at 360 Hz
+)
+
 
 def submit(
     owner: User,
@@ -24,12 +29,13 @@ def submit(
     title: str,
     params: Mapping[str, Any],
     recording: Recording | None = None,
+    queue: Job.Queue = Job.Queue.SHORT,
 ) -> Job:
     """Queue a job. The workers are told once the row is committed."""
     job = Job.objects.create(
-        owner=owner, kind=kind, title=title, params=params, recording=recording
+        owner=owner, kind=kind, title=title, params=params, recording=recording, queue=queue
     )
-    transaction.on_commit(partial(broker.ring, job.id))
+    transaction.on_commit(partial(broker.ring, job))
     return job
 
 
@@ -37,7 +43,14 @@ def clean(recording: Recording, recipe: RecipeData, title: str = "") -> Job:
     """Queue a recipe for a recording; earlier results stay. Raises InputError if it cannot fit."""
     recipes.check(recipe, recording.fs, recording.references)
     title = title or (recipe if isinstance(recipe, str) else "custom")
-    return submit(recording.owner, Job.Kind.CLEAN, title, {"recipe": recipe}, recording)
+    return submit(
+        recording.owner, Job.Kind.CLEAN, title, {"recipe": recipe}, recording, _queue(recording)
+    )
+
+
+def _queue(recording: Recording) -> Job.Queue:
+    values = (recording.n_samples or math.inf) * len(recording.leads)
+    return Job.Queue.SHORT if values <= SHORT_VALUES else Job.Queue.LONG
 
 
 def cancel(job: Job) -> None:

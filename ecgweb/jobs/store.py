@@ -1,5 +1,6 @@
-"""A result on disk. docs/architecture.md describes the layout."""
+"""A stored result. docs/architecture.md describes the layout."""
 
+import io
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
@@ -15,6 +16,8 @@ from processing.recording import Mark, RangeReader, Reference
 from processing.result import Beats, NoiseTrend, Quality
 from processing.review.shapes import Shapes
 
+from .. import storage
+from ..problems import Problem
 from . import arrays, pyramid
 
 FORMAT_VERSION = 1
@@ -99,35 +102,37 @@ def _description(raw: Recording, result: Result) -> dict[str, Any]:
     }
 
 
-@lru_cache(maxsize=8)
-def load(folder: Path) -> Stored:
+@lru_cache(maxsize=64)
+def load(folder: str) -> Stored:
     """Open a published result. It never changes, so the last few stay open."""
-    about = json.loads((folder / "result.json").read_text())
-    with np.load(folder / "analysis.npz", allow_pickle=False) as file:
+    about = json.loads(storage.read(f"{folder}/result.json"))
+    if about["format_version"] > FORMAT_VERSION:
+        raise Problem(409, "newer_format", "A newer ECGWeb made this result. Upgrade to open it.")
+    with np.load(io.BytesIO(storage.read(f"{folder}/analysis.npz")), allow_pickle=False) as file:
         found = dict(file)
     marks = [Mark(**mark) for mark in about["marks"]]
     raw = _raw(folder, about, tuple(mark for mark in marks if mark.kind == "file"))
     marks += [Mark("pacing_spike", at, at) for at in found["pacing_spikes"].tolist()]
     result = Result(
-        replace(raw, reader=arrays.reader(folder / "cleaned")),
+        replace(raw, reader=arrays.reader(f"{folder}/cleaned")),
         Beats(found["beats"], found["labels"]),
         Quality(found["grades"], found["reasons"], found["unreadable"]),
         tuple(sorted(marks, key=lambda mark: mark.start)),
         NoiseTrend(about["noise_window_s"], {k: found[f"noise_{k}"] for k in about["noise_kinds"]}),
         about["metrics"],
     )
-    levels = {size: arrays.reader(folder / "pyramid" / str(size)) for size in pyramid.LEVELS}
-    return Stored(raw, result, Shapes.from_bytes((folder / "shapes.npz").read_bytes()), levels)
+    levels = {size: arrays.reader(f"{folder}/pyramid/{size}") for size in pyramid.LEVELS}
+    return Stored(raw, result, Shapes.from_bytes(storage.read(f"{folder}/shapes.npz")), levels)
 
 
-def _raw(folder: Path, about: dict[str, Any], marks: tuple[Mark, ...]) -> Recording:
+def _raw(folder: str, about: dict[str, Any], marks: tuple[Mark, ...]) -> Recording:
     return Recording(
         fs=about["fs"],
         leads=about["leads"],
         n_samples=about["n_samples"],
-        reader=arrays.reader(folder / "raw"),
+        reader=arrays.reader(f"{folder}/raw"),
         references=tuple(
-            Reference(**channel, reader=arrays.reader(folder / "references" / str(k)))
+            Reference(**channel, reader=arrays.reader(f"{folder}/references/{k}"))
             for k, channel in enumerate(about["references"])
         ),
         start=about["start"] and datetime.fromisoformat(about["start"]),

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 
-from .. import storage
+from ..storage import garbage
 from . import broker
 from .models import Job
 
@@ -41,15 +41,14 @@ def _take_back_stale() -> None:
             )
         if taken:
             log.warning("job %s: attempt %d lost its worker", job.id, job.attempts)
-            storage.remove(job.folder)
+            garbage.discard(job.folder)
 
 
 def _ring_again() -> None:
-    due = Q(rung_at=None)
-    # While messages wait in the broker, a job that is still queued may just be behind them.
-    if broker.waiting() == 0:
-        due |= Q(rung_at__lt=timezone.now() - UNANSWERED)
-    queued = Job.objects.filter(due, state=Job.State.QUEUED).order_by("created_at")
-    for job_id in queued.values_list("pk", flat=True):
-        if not broker.ring(job_id):
+    waiting = broker.waiting() or {}
+    # While messages wait in a queue, a job that is still queued may just be behind them.
+    drained = [queue for queue, count in waiting.items() if not count]
+    lost = Q(queue__in=drained, rung_at__lt=timezone.now() - UNANSWERED)
+    for job in Job.objects.filter(Q(rung_at=None) | lost, state=Job.State.QUEUED).only("queue"):
+        if not broker.ring(job):
             return

@@ -42,7 +42,7 @@ def _samples(stored: Stored, start: int, stop: int) -> Samples:
 
 
 def _interleave(low: Samples, high: Samples) -> Samples:
-    """Each run's extremes in the order of the local slope, so that a flank is not drawn as a saw."""
+    """Each run's extremes in the order of the local slope, or a flank would look like a saw."""
     middle = low + high
     padded = np.concatenate([middle[:1], middle, middle[-1:]])
     falling = padded[2:] < padded[:-2]

@@ -29,7 +29,7 @@ def window(job: Job, query: WindowQuery) -> dict[str, Any]:
     review = reviewed(job)
     fs = review.raw.fs
     start, stop = review.span(query.start, query.stop)
-    leads = _leads(query, len(review.raw.leads))
+    leads = checked_leads(query.lead, len(review.raw.leads))
     signals = list(dict.fromkeys(query.signal)) or ["raw", "cleaned"]
     points = min(query.points, MOST_VALUES // (len(leads) * len(signals) + 2))
     drawn = traces(store.load(job.folder), start, stop, points)
@@ -49,11 +49,12 @@ def window(job: Job, query: WindowQuery) -> dict[str, Any]:
     }
 
 
-def _leads(query: WindowQuery, count: int) -> list[int]:
-    for lead in query.lead:
+def checked_leads(asked: list[int], count: int) -> list[int]:
+    """The indices asked for, or all."""
+    for lead in asked:
         if not 0 <= lead < count:
             raise InputError(f"There is no lead {lead}. They are numbered from 0 to {count - 1}.")
-    return list(dict.fromkeys(query.lead or range(count)))
+    return list(dict.fromkeys(asked or range(count)))
 
 
 def _seconds(samples: NDArray[Any], fs: float) -> list[float]:

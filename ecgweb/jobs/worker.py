@@ -11,18 +11,22 @@ from django.db import connections
 import processing
 from processing.lab.sample import sample_recording
 
-from .. import storage
 from ..celery import app
 from ..recordings.uploads import expire_unanswered
-from . import attempt, broker
+from ..storage import garbage, scratch
+from . import broker
+from .attempt import Attempt
 from .sweep import sweep
+from .turns import claim_next
 
 log = logging.getLogger(__name__)
 
 
 @app.task(name=broker.RUN_TASK)
-def run_job(job_id: str) -> None:
-    attempt.run(job_id)
+def run_job(job_id: str, queue: str) -> None:
+    """Do one job of the queue: not always the one that rang. See `claim_next`."""
+    if job := claim_next(queue):
+        Attempt(job).run()
 
 
 @signals.setup_logging.connect
@@ -43,14 +47,15 @@ def start_sweeping(sender: Any, **_: Any) -> None:
     # On the worker's own event loop: it runs while every slot is busy, and needs no thread.
     _housekeeping()
     sender.timer.call_repeatedly(settings.JOB_STALE_S / 6, _housekeeping)
-    log.info("worker ready, with %d slots", settings.WORKER_SLOTS)
+    log.info("worker %s ready, with %d slots", sender.hostname, settings.WORKER_SLOTS)
 
 
 def _housekeeping() -> None:
     try:
         sweep()
         expire_unanswered()
-        storage.clear_abandoned_scratch()
+        garbage.collect()
+        scratch.clear_leftovers()
     except Exception:
         log.exception("the sweep failed; it will run again")
     finally:

@@ -30,7 +30,7 @@ def upload(
     outcome = uploads.receive(access.user(request), files, order)
     pending = [_question(waiting) for waiting in outcome.pending]
     refused = [{"name": n, "code": e.code, "detail": str(e)} for n, e in outcome.refused]
-    rest = {"pending": pending, "refused": refused}
+    rest: dict[str, Any] = {"pending": pending, "refused": refused}
     if accepted := [_accepted(job) for job in outcome.accepted]:
         return Status(202, accepted[0] | {"accepted": accepted} | rest)
     first: dict[str, Any] = {"code": "missing_option"} | [*pending, *refused][0]

@@ -1,16 +1,20 @@
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from django.db import models, transaction
+from django.db import models
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 from django.urls import reverse
 
 import processing
+from processing.formats.reading import _detached as detached
 
 from .. import storage
 from ..accounts.models import User
+from ..storage import garbage
 
 NAME_LENGTH = 200
 
@@ -21,7 +25,7 @@ class Files(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     owner = models.ForeignKey(User, models.CASCADE)
     name = models.CharField(max_length=NAME_LENGTH)
-    main_file = models.CharField(max_length=255)
+    file_names = models.JSONField()  # the main file first; each is stored under its number here
     size_bytes = models.BigIntegerField()
     options = models.JSONField(default=dict)  # the keyword arguments of processing.read
     created_at = models.DateTimeField(auto_now_add=True)
@@ -33,9 +37,17 @@ class Files(models.Model):
         """Never the name, which may be a patient's: this shows in the admin and in logs."""
         return f"{type(self).__name__} {self.id}"
 
-    @property
-    def path(self) -> Path:
-        return storage.originals(self.id) / self.main_file
+    def key(self, number: int) -> str:
+        return f"{storage.originals(self.id)}/{number}"
+
+    @contextmanager
+    def fetched(self) -> Iterator[Path]:
+        """The main file, with its companions beside it under their own names."""
+        with storage.staging() as folder:
+            for number, name in enumerate(self.file_names):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                storage.backend().get(self.key(number), folder / name)
+            yield folder / self.file_names[0]
 
 
 class Recording(Files):
@@ -58,9 +70,16 @@ class Recording(Files):
     def duration_s(self) -> float | None:
         return self.n_samples and self.n_samples / self.fs
 
+    @contextmanager
+    def opened(self) -> Iterator[processing.Recording]:
+        """The upload's signal. A long text file takes one pass to open."""
+        with self.fetched() as path:
+            yield processing.read(path, **self.options)
+
     def read(self) -> processing.Recording:
-        """Open the upload. A long text file takes one pass over it."""
-        return processing.read(self.path, **self.options)
+        """A copy of the signal that outlives the files. Only for small recordings."""
+        with self.opened() as signal:
+            return detached(signal)
 
 
 class PendingUpload(Files):
@@ -83,11 +102,6 @@ class PendingUpload(Files):
 @receiver(post_delete, sender=PendingUpload)
 def _remove_files(instance: Files, **_: Any) -> None:
     """A signal, so that deleting a user takes the files along too."""
-    id = instance.id
-
-    def remove() -> None:
-        # An answered upload hands its id, and with it its folder, to the recording.
-        if not Recording.objects.filter(pk=id).exists():
-            storage.remove(storage.originals(id))
-
-    transaction.on_commit(remove)
+    # An answered upload hands its id, and with it its folder, to the recording.
+    if not Recording.objects.filter(pk=instance.id).exists():
+        garbage.discard(storage.originals(instance.id))

@@ -53,5 +53,5 @@ def add_sample(owner: User) -> Job:
         with (folder / f"{SAMPLE_NAME}.edf").open("wb") as file:
             file.writelines(as_recorded(sample_recording()))
         (job,) = uploads.take_in(owner, folder, uploads.Order()).accepted
-    Recording.objects.filter(pk=job.recording_id).update(is_synthetic=True)
+    Recording.objects.filter(jobs=job).update(is_synthetic=True)
     return job

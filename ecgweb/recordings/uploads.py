@@ -5,16 +5,18 @@ refused with nothing left behind.
 """
 
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, cast
 
-from django.core.files.uploadedfile import TemporaryUploadedFile, UploadedFile
+from django.core.files.uploadedfile import TemporaryUploadedFile
 from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
+from ninja import UploadedFile
 
 from processing import InputError, recipes
 from processing.errors import MissingOption
@@ -25,6 +27,7 @@ from .. import storage
 from ..accounts.models import User
 from ..jobs import services as jobs
 from ..jobs.models import Job
+from ..storage import garbage
 from .models import NAME_LENGTH, PendingUpload, Recording
 
 ANSWER_WITHIN = timedelta(days=7)
@@ -63,7 +66,7 @@ def take_in(owner: User, folder: Path, order: Order) -> Outcome:
         upload = PendingUpload(
             owner=owner,
             name=printable(found.main.stem) or "Recording",
-            main_file=found.main.name,
+            file_names=[path.relative_to(found.main.parent).as_posix() for path in found.files],
             size_bytes=sum(path.stat().st_size for path in found.files),
             options=order.options,
             recipe=order.recipe,
@@ -72,11 +75,7 @@ def take_in(owner: User, folder: Path, order: Order) -> Outcome:
         try:
             _admit(upload, found, outcome)
         except InputError as error:
-            storage.remove(storage.originals(upload.id))
             outcome.refused.append((printable(found.main.name), error))
-        except BaseException:
-            storage.remove(storage.originals(upload.id))
-            raise
     if not (outcome.accepted or outcome.pending or outcome.refused):
         raise InputError("The upload holds no recording.", "no_recording")
     return outcome
@@ -87,12 +86,15 @@ def answer(upload: PendingUpload, options: dict[str, Any], recipe: jobs.RecipeDa
     upload.options |= options
     if recipe:
         upload.recipe, upload.title = recipe, ""
-    recording = _described(upload, upload.path)
+    with upload.fetched() as path:
+        recording = _described(upload, path)
     with transaction.atomic():
-        taken, _ = PendingUpload.objects.filter(pk=upload.pk).delete()
-        if not taken:
+        waiting = PendingUpload.objects.select_for_update().filter(pk=upload.pk).first()
+        if not waiting:
             raise Http404
-        return _accept(recording, upload)
+        job = _accept(recording, upload)
+        waiting.delete()
+    return job
 
 
 def expire_unanswered() -> None:
@@ -122,18 +124,19 @@ def _admit(upload: PendingUpload, found: Found, outcome: Outcome) -> None:
     except MissingOption as error:
         upload.question = str(error).replace("\0", "")
         upload.missing, upload.preview = list(error.fields), error.preview
-        _keep(found, upload.path.parent)
-        upload.save()
+        with _stored(upload, found):
+            upload.save()
         outcome.pending.append(upload)
     else:
-        _keep(found, upload.path.parent)
-        outcome.accepted.append(_accept(recording, upload))
+        with _stored(upload, found):
+            job = _accept(recording, upload)
+        outcome.accepted.append(job)
 
 
 def _described(upload: PendingUpload, path: Path) -> Recording:
     """The unsaved recording that the files hold. Raises InputError if they cannot be read."""
     summary = inspect(path, **upload.options)
-    shared = ("id", "owner", "name", "main_file", "size_bytes", "options")
+    shared = ("id", "owner", "name", "file_names", "size_bytes", "options")
     return Recording(
         **{name: getattr(upload, name) for name in shared},
         format=summary.format,
@@ -144,18 +147,17 @@ def _described(upload: PendingUpload, path: Path) -> Recording:
     )
 
 
-def _keep(found: Found, folder: Path) -> None:
-    for path in found.files:
-        target = folder / path.relative_to(found.main.parent)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            target.hardlink_to(path)  # not moved: two headers may name one signal file
-        except OSError:
-            shutil.copyfile(path, target)
-    storage.flush(folder)
+@contextmanager
+def _stored(upload: PendingUpload, found: Found) -> Iterator[None]:
+    """Store the files, then open the transaction in which the row that owns them is saved."""
+    with garbage.writing(storage.originals(upload.id), upload.size_bytes) as claim:
+        for number, path in enumerate(found.files):
+            storage.backend().put(upload.key(number), path)
+        with transaction.atomic():
+            claim.confirm()
+            yield
 
 
-@transaction.atomic
 def _accept(recording: Recording, upload: PendingUpload) -> Job:
     recording.save(force_insert=True)
     return jobs.clean(recording, upload.recipe, upload.title)

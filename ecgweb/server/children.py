@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -15,6 +16,7 @@ from pathlib import Path
 
 from ..environment import SetupError
 
+QUEUES = ("short", "long")
 GRACE_S = 5
 RESTART_PAUSE_S = 2
 PR_SET_PDEATHSIG = 1
@@ -53,8 +55,10 @@ class Child:
             self._signal(signal.SIGKILL)
             self._start()
 
-    def stop(self) -> None:
+    def ask_to_stop(self) -> None:
         self._signal(signal.SIGTERM)
+
+    def wait_or_kill(self) -> None:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(GRACE_S)
         self._signal(signal.SIGKILL)
@@ -65,9 +69,32 @@ class Child:
             os.killpg(self._process.pid, number)
 
 
-def start_worker() -> Child:
+def stop(children: Sequence[Child]) -> None:
+    for child in children:
+        child.ask_to_stop()
+    for child in children:
+        child.wait_or_kill()
+
+
+def stop_request() -> threading.Event:
+    """Set by Ctrl-C, or when the system asks this process to end."""
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    return stopping
+
+
+def watch(children: Sequence[Child], stopping: threading.Event) -> None:
+    while not stopping.wait(0.25):
+        for child in children:
+            child.revive()
+
+
+def start_workers() -> list[Child]:
+    """One for each queue, so that a short job never waits behind a long one."""
     # -P: a folder named `processing` where the user happens to stand must not be imported.
-    return Child("worker", [sys.executable, "-P", "-m", "ecgweb", "worker"])
+    command = [sys.executable, "-P", "-m", "ecgweb", "worker", "--queue"]
+    return [Child(f"{queue} worker", [*command, queue]) for queue in QUEUES]
 
 
 def start_broker(folder: Path) -> tuple[Child, str]:
@@ -82,7 +109,7 @@ def start_broker(folder: Path) -> tuple[Child, str]:
     deadline = time.monotonic() + 10
     while not _listens(port):
         if time.monotonic() > deadline:
-            child.stop()
+            stop([child])
             raise SetupError(f"The broker did not start. See {folder / 'broker.log'}.")
         time.sleep(0.02)
     return child, f"redis://:{password}@127.0.0.1:{port}/0"

@@ -1,10 +1,13 @@
 """Bringing Django up, for the commands that need it."""
 
+import atexit
 import fcntl
 import os
 import tempfile
+from contextlib import ExitStack
 
 from .. import environment
+from ..storage import staging
 
 
 def start_django() -> None:
@@ -12,10 +15,13 @@ def start_django() -> None:
     import django
 
     os.umask(0o077)
-    # Request bodies and decoded signals are patient data, and may be larger than /tmp.
-    os.environ["TMPDIR"] = tempfile.tempdir = str(environment.data_dir() / "tmp")
     os.environ["DJANGO_SETTINGS_MODULE"] = "ecgweb.settings"
     django.setup()
+    # Request bodies and decoded signals are patient data, and may be larger than /tmp.
+    lifetime = ExitStack()
+    os.environ["TMPDIR"] = tempfile.tempdir = str(lifetime.enter_context(staging()))
+    process_id = os.getpid()  # a fork that exits must leave the folder to its parent
+    atexit.register(lambda: os.getpid() == process_id and lifetime.close())
 
 
 def migrate() -> None:

@@ -1,5 +1,6 @@
 """Template helpers, available in every template."""
 
+import json
 from datetime import datetime
 from functools import cache
 from importlib import metadata
@@ -7,6 +8,8 @@ from importlib import metadata
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
+
+from processing.review import clock
 
 register = template.Library()
 
@@ -37,15 +40,10 @@ def sentence(message: str) -> str:
 
 
 @register.filter
+def as_json(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False)
+
+
+@register.filter
 def duration(seconds: float | None) -> str:
-    """The two largest units: 9.6 s, 30 min 6 s, 2 d 3 h."""
-    if seconds is None:
-        return "–"
-    if seconds < 59.95:
-        return f"{round(seconds, 1):g} s"
-    left, parts = round(seconds), []
-    for unit, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
-        count, left = divmod(left, size)
-        if count or parts:
-            parts.append(f"{count} {unit}" if count else "")
-    return " ".join(parts[:2]).strip()
+    return "–" if seconds is None else clock.duration(seconds)

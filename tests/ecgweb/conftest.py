@@ -1,4 +1,4 @@
-"""Fixtures for tests inside one process. Jobs run by `run_jobs()`, through the worker's own code."""
+"""Fixtures for tests inside one process. `run_jobs` runs jobs with the worker's own code."""
 
 import json
 
@@ -6,11 +6,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
-from ecgweb import storage
 from ecgweb.accounts.models import User
 from ecgweb.accounts.services import new_token
-from ecgweb.jobs import attempt
+from ecgweb.jobs.attempt import Attempt
 from ecgweb.jobs.models import Job
+from ecgweb.jobs.turns import claim_next
 
 from ..files import ecg_csv
 
@@ -50,15 +50,20 @@ class Person:
 
 
 def run_jobs():
-    for job in Job.objects.filter(state="queued").order_by("created_at"):
-        attempt.run(job.id)
+    for queue in Job.Queue.values:
+        while job := claim_next(queue):
+            Attempt(job).run()
+
+
+def stored_files(data_dir):
+    return sorted(path for path in data_dir.rglob("*") if path.is_file())
 
 
 @pytest.fixture
 def data_dir(transactional_db, settings, tmp_path):
     settings.DATA_DIR = tmp_path / "data"
-    storage.scratch().mkdir(parents=True)
-    settings.FILE_UPLOAD_TEMP_DIR = storage.scratch()
+    (settings.DATA_DIR / "tmp").mkdir(parents=True)
+    settings.FILE_UPLOAD_TEMP_DIR = settings.DATA_DIR / "tmp"
     return settings.DATA_DIR
 
 

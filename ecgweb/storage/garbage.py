@@ -1,0 +1,69 @@
+"""Keeps files and rows in step, through crashes and outages.
+
+Only folders that are written down here are ever removed. A folder without a row is not assumed to
+be an orphan: the database may simply be the wrong one.
+"""
+
+import errno
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from functools import partial
+
+from django.conf import settings
+from django.db import Error, transaction
+from django.utils import timezone
+
+from . import backend
+from .models import Garbage
+
+SLOWEST_BYTES_PER_S = 1e6
+
+log = logging.getLogger(__name__)
+
+
+def discard(folder: str) -> None:
+    """Remove a folder once the present transaction commits, or else at a later sweep."""
+    note = Garbage.objects.create(folder=folder, due_at=timezone.now())
+    transaction.on_commit(partial(_remove, note))
+
+
+class Claim:
+    def __init__(self, note: Garbage) -> None:
+        self._note = note
+
+    def confirm(self) -> None:
+        """Call in the transaction that saves the row which owns the files."""
+        deleted, _ = Garbage.objects.filter(pk=self._note.pk, due_at__gt=timezone.now()).delete()
+        if not deleted:
+            raise TimeoutError(errno.ETIMEDOUT, "Storing the files took too long.")
+
+
+@contextmanager
+def writing(folder: str, size_bytes: int) -> Iterator[Claim]:
+    """For storing a new folder: it is removed again unless its claim is confirmed and committed."""
+    allowed = timedelta(seconds=2 * settings.JOB_STALE_S + size_bytes / SLOWEST_BYTES_PER_S)
+    note = Garbage.objects.create(folder=folder, due_at=timezone.now() + allowed)
+    try:
+        yield Claim(note)
+    finally:
+        with suppress(Error):  # with the database away, the sweep will find the note
+            if Garbage.objects.filter(pk=note.pk).exists():
+                _remove(note)
+
+
+def collect() -> None:
+    for note in Garbage.objects.filter(due_at__lte=timezone.now()):
+        if not _remove(note):
+            return
+
+
+def _remove(note: Garbage) -> bool:
+    try:
+        backend().remove(note.folder)
+    except OSError:
+        log.warning("%s could not be removed; the sweep will try again", note.folder)
+        return False
+    Garbage.objects.filter(pk=note.pk).delete()
+    return True

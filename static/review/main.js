@@ -1,0 +1,41 @@
+// The result page. Each part watches the shared view in state.js, and draws itself.
+
+import { $ } from "../common/dom.js";
+import "../recordings/manage.js";
+import { startActions } from "./actions.js";
+import { startCleaningTab } from "./cleaning-tab.js";
+import { startDialogs } from "./dialogs.js";
+import { startDownloads } from "./downloads.js";
+import { watchForOthers } from "./edits.js";
+import { startEvents } from "./events.js";
+import { startHrvTab } from "./hrv-tab.js";
+import { startKeys } from "./keys.js";
+import { startLogTab } from "./log-tab.js";
+import { startMetricsTab } from "./metrics-tab.js";
+import { startOverview } from "./overview.js";
+import { startSelection } from "./selection.js";
+import { startShapesTab } from "./shapes-tab.js";
+import { startStrip } from "./strip.js";
+import { startSummary } from "./summary.js";
+import { startTabs } from "./tabs.js";
+import { startToolbar } from "./toolbar.js";
+
+$("#paper").addEventListener("drawn", () => ($("#review").dataset.ready = ""), { once: true });
+
+startStrip();
+startToolbar();
+startSelection();
+startActions();
+startKeys();
+startSummary();
+startOverview();
+startEvents();
+startTabs();
+startMetricsTab();
+startHrvTab();
+startCleaningTab();
+startShapesTab();
+startLogTab();
+startDialogs();
+startDownloads();
+watchForOthers();

@@ -1,0 +1,38 @@
+// Time, rate and beats by class, and the same hour by hour.
+
+import { latest } from "../common/api.js";
+import { $, el, table } from "../common/dom.js";
+import { clock, duration } from "./clock.js";
+import { ask } from "./job.js";
+import { chosenSpan, state, watchInTab } from "./state.js";
+import { goTo } from "./strip.js";
+import { CLASSES, fixed, percent } from "./words.js";
+
+const link = (time) => (time === null ? "" : el("button", { class: "link", onclick: () => goTo(time) }, clock(time)));
+
+function tables({ duration_s, analysable_s, analysable_share, possible_fibrillation_s, beats, beats_by_class, burden_percent, heart_rate, hrv }) {
+  const part = (name, seconds) => [name, duration(seconds), percent((100 * seconds) / duration_s)];
+  const time = [["Recorded", duration(duration_s), ""], ["Analysable", duration(analysable_s), percent(100 * analysable_share)], part("Irregular rhythm", hrv.irregular_s)];
+  if (possible_fibrillation_s) time.push(part("Possible fibrillation", possible_fibrillation_s));
+  const rate = [["Slowest", fixed(heart_rate.min_bpm), link(heart_rate.min_at_s)], ["Mean", fixed(heart_rate.mean_bpm), ""], ["Fastest", fixed(heart_rate.max_bpm), link(heart_rate.max_at_s)]];
+  const classes = Object.entries(CLASSES).map(([label, name]) => [`${name} (${label})`, fixed(beats_by_class[label]), percent(burden_percent[label])]);
+  return [table(["Time", "Length", "Share"], time), table(["Heart rate", "bpm", "At"], rate), table(["Beats", "Count", "Burden"], [...classes, ["All", fixed(beats), ""]])];
+}
+
+function hourly(hours) {
+  const headings = ["From", "Analysable", "Beats", "Min bpm", "Mean bpm", "Max bpm", "V beats", "V runs", "S beats", "S runs", "Pauses", "Irregular"];
+  const row = (hour) => {
+    const counts = [hour.beats, hour.min_bpm, hour.mean_bpm, hour.max_bpm, hour.v_beats, hour.v_runs, hour.s_beats, hour.s_runs, hour.pauses];
+    const cells = [...counts.map((value) => fixed(value)), duration(hour.irregular_s)];
+    return [link(hour.start_s), duration(hour.analysable_s), ...cells.map((text) => (hour.analysable_s ? text : "–"))];
+  };
+  return table(headings, hours.map(row), "Hour by hour");
+}
+
+const draw = latest(async (signal) => {
+  const metrics = await ask("metrics", { ...chosenSpan(), pause_s: state.pause }, signal);
+  $("#metric-tables").replaceChildren(...tables(metrics));
+  $("#hourly").replaceChildren(hourly(metrics.hourly));
+});
+
+export const startMetricsTab = () => watchInTab("metrics", ["from", "to", "pause", "revision"], draw);

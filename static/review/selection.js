@@ -1,0 +1,111 @@
+// The cursor and the calipers: what is selected on the strip, and where that is drawn.
+
+import { $, el } from "../common/dom.js";
+import { ask, review } from "./job.js";
+import { MARGIN, PX_PER_MM, pixelOf, plotWidth, timeAt, visible } from "./paper.js";
+import { state, update } from "./state.js";
+import { shown } from "./strip.js";
+
+const SNAP_PX = 10;
+const CLICK_PX = 4;
+const LONGEST_STEP_S = 60;
+
+const paper = $("#paper");
+
+/** `cursor` and `anchor` are {time, y}, y in pixels or null. `moving` is the time of a beat that awaits its new place. */
+export const selection = { cursor: null, anchor: null, moving: null };
+
+export function select(changes) {
+  Object.assign(selection, changes);
+  drawSelection();
+}
+
+export const clearSelection = () => select({ cursor: null, anchor: null, moving: null });
+
+function beatNear(time, reach) {
+  const { time_s = [], label, rr_ms } = shown?.beats ?? {};
+  const distances = time_s.map((at) => Math.abs(at - time));
+  const k = distances.indexOf(Math.min(...distances));
+  return k >= 0 && distances[k] <= reach ? { time: time_s[k], label: label[k], rr: rr_ms[k] } : null;
+}
+
+export const selectedBeat = () => (selection.cursor && !selection.anchor && selection.moving === null ? beatNear(selection.cursor.time, 1e-3) : null);
+
+/** What the calipers span: {start, stop, mv}, or null. */
+export function measured() {
+  const { cursor, anchor } = selection;
+  if (!anchor) return null;
+  const mv = anchor.y === null || cursor.y === null ? null : (anchor.y - cursor.y) / PX_PER_MM / state.gain;
+  return { start: Math.min(anchor.time, cursor.time), stop: Math.max(anchor.time, cursor.time), mv };
+}
+
+/** Moves the cursor, and the strip after it if need be. */
+export function moveCursor(time) {
+  const { start, stop, span } = visible();
+  if (time < start + 0.03 * span || time > stop - 0.03 * span) update({ t: time });
+  select({ cursor: { time, y: null } });
+}
+
+function cursorTime() {
+  const { start, stop, middle } = visible();
+  const time = selection.cursor?.time;
+  return time >= start && time <= stop ? time : middle;
+}
+
+export const nudge = (direction) => moveCursor(Math.min(Math.max(cursorTime() + (direction * visible().span) / plotWidth(), 0), review.duration_s));
+
+export async function stepToBeat(direction) {
+  const from = cursorTime();
+  const pick = (beats) => (direction > 0 ? beats?.time_s.find((time) => time > from + 1e-3) : beats?.time_s.findLast((time) => time < from - 1e-3));
+  const time = pick(shown?.beats) ?? pick((await ask("signal", { start: from - LONGEST_STEP_S, stop: from + LONGEST_STEP_S, points: 2 })).beats);
+  if (time !== undefined) moveCursor(time);
+}
+
+export function startCalipers() {
+  const cursor = { time: cursorTime(), y: null };
+  select({ cursor, anchor: cursor, moving: null });
+}
+
+function drawSelection() {
+  const [cursor, calipers, span] = [$("#cursor"), $("#calipers"), measured()];
+  const x = selection.cursor && pixelOf(selection.cursor.time);
+  cursor.hidden = !selection.cursor || Boolean(span) || x < MARGIN.l || x > state.width;
+  cursor.style.left = `${x}px`;
+  cursor.classList.toggle("beat", Boolean(selectedBeat()));
+  calipers.hidden = !span || span.stop < visible().start;
+  if (span) {
+    const left = Math.max(pixelOf(span.start), MARGIN.l);
+    Object.assign(calipers.style, { left: `${left}px`, width: `${pixelOf(span.stop) - left}px` });
+    const [level, ys] = [el("i"), [selection.anchor.y, selection.cursor.y]];
+    Object.assign(level.style, { top: `${Math.min(...ys)}px`, height: `${Math.abs(ys[0] - ys[1])}px` });
+    calipers.replaceChildren(span.mv === null ? "" : level);
+  }
+  paper.dispatchEvent(new Event("selected"));
+}
+
+function pointAt({ clientX, clientY }) {
+  const box = paper.getBoundingClientRect();
+  return { time: timeAt(clientX - box.left), y: clientY - box.top };
+}
+
+function onPointerDown(down) {
+  if (down.button) return;
+  const anchor = pointAt(down);
+  const gesture = new AbortController();
+  const hasMoved = (event) => Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) > CLICK_PX;
+  const on = (type, listener) => document.addEventListener(type, listener, { signal: gesture.signal });
+  on("pointermove", (move) => state.tool === "calipers" && hasMoved(move) && select({ anchor, cursor: pointAt(move), moving: null }));
+  on("pointercancel", () => gesture.abort());
+  on("pointerup", (up) => {
+    gesture.abort();
+    paper.focus({ preventScroll: true });
+    if (hasMoved(up)) return;
+    const beat = selection.moving === null && beatNear(anchor.time, (SNAP_PX * visible().span) / plotWidth());
+    select({ cursor: beat ? { time: beat.time, y: null } : anchor, anchor: null });
+  });
+}
+
+export function startSelection() {
+  paper.addEventListener("pointerdown", onPointerDown);
+  paper.addEventListener("drawn", drawSelection);
+}

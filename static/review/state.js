@@ -1,0 +1,70 @@
+// What the reviewer is looking at. The address holds it, so that a link opens the same view.
+
+const number = (low, high) => (text) => (text !== "" && Number(text) >= low && Number(text) <= high ? Number(text) : undefined);
+const oneOf = (...choices) => (text) => choices.find((choice) => String(choice) === text);
+const seconds = number(0, 1e9);
+
+// Each key with its default, and how to read it from the address.
+const LINKED = {
+  t: [0, seconds], // the middle of the strip
+  span: [null, number(0.2, 1e9)], // the strip's length; null for paper speed
+  speed: [25, oneOf(25, 50)],
+  gain: [10, oneOf(2.5, 5, 10, 20, 40)],
+  view: [null, oneOf("stacked", "overlaid", "cleaned", "raw", "removed")],
+  leads: [null, (text) => text.split(",").map(Number).filter(Number.isInteger)],
+  from: [null, seconds], // the span that events and figures cover
+  to: [null, seconds],
+  pause: [2, number(1, 30)],
+  slow: [50, number(20, 100)],
+  fast: [100, number(60, 250)],
+  kind: [null, (text) => (/^\w+$/.test(text) ? text : undefined)],
+  tab: ["metrics", oneOf("metrics", "hrv", "cleaning", "shapes", "log", "recipe")],
+};
+
+const query = new URLSearchParams(location.search);
+export const state = { tool: "pan", revision: 0, width: 0, event: null, lead: 0 };
+for (const [key, [fallback, parse]] of Object.entries(LINKED)) state[key] = (query.has(key) ? parse(query.get(key)) : null) ?? fallback;
+
+/** For a default that depends on the recording. */
+export function setDefault(key, value) {
+  LINKED[key][0] = value;
+  state[key] ??= value;
+}
+
+const watchers = [];
+let addressTimer;
+
+/** Calls `react` now, and after each change to one of the keys. */
+export function watch(keys, react) {
+  watchers.push({ keys, react });
+  return react();
+}
+
+/** The same, but only while a tab is open, and only if something changed since it was drawn. */
+export function watchInTab(tab, keys, react) {
+  let drawn;
+  watch([...keys, "tab"], () => {
+    const now = JSON.stringify(keys.map((key) => state[key]));
+    if (state.tab !== tab || now === drawn) return;
+    drawn = now;
+    react();
+  });
+}
+
+export function update(changes) {
+  const changed = Object.keys(changes).filter((key) => String(changes[key]) !== String(state[key]));
+  Object.assign(state, changes);
+  clearTimeout(addressTimer);
+  addressTimer = setTimeout(writeAddress, 100); // browsers limit how often a page may do it
+  for (const { keys, react } of watchers) if (keys.some((key) => changed.includes(key))) react();
+}
+
+function writeAddress() {
+  const shown = (value) => (typeof value === "number" ? Number(value.toFixed(3)) : value);
+  const pairs = Object.entries(LINKED).filter(([key, [fallback]]) => String(state[key]) !== String(fallback)).map(([key]) => `${key}=${shown(state[key])}`);
+  history.replaceState(null, "", pairs.length ? `?${pairs.join("&")}` : location.pathname);
+}
+
+export const THRESHOLD_KEYS = ["pause", "slow", "fast"];
+export const thresholds = () => ({ pause_s: state.pause, slow_bpm: state.slow, fast_bpm: state.fast });
+export const chosenSpan = () => ({ start: state.from, stop: state.to });

@@ -1,0 +1,156 @@
+// A window of signal as a Plotly figure on ECG paper.
+
+import { COLOURS, plain } from "../common/plot.js";
+import { clock, multiples, ticks } from "./clock.js";
+import { review } from "./job.js";
+import { BOX_MM, LABELS_MM, MARGIN, PX_PER_MM, layOutRows, median, plotWidth, visible } from "./paper.js";
+import { state } from "./state.js";
+import { CLASS_COLOURS } from "./words.js";
+
+const GRID = { bold: "#efbcb6", fine: "#fae9e7" };
+const SIGNAL_NAMES = { raw: "before", cleaned: "after", removed: "removed" };
+const REASONS = { missing: "no samples", flat: "flat or lead off", clipped: "clipped", motion: "motion", muscle: "muscle noise", reviewer: "marked by a reviewer" };
+const SHADES = { unreadable: ["Unreadable", "#3d485038"], rhythm_only: ["Rhythm only", "#e0a02a2b"] };
+const ALARMS = { possible_fibrillation: "Possible fibrillation: left as recorded", possible_asystole: "Possible asystole" };
+const LONGEST_WITH_RR_S = 20;
+const LONGEST_WITH_PEAKS_S = 65;
+
+const quiet = { type: "scatter", hoverinfo: "skip" };
+const pixels = (seconds) => (seconds / visible().span) * plotWidth();
+
+function signalTrace(data, row, signal) {
+  const mv = data[signal][row.index];
+  const level = median(mv);
+  const colour = signal === "cleaned" ? COLOURS.ink : row.signals.length > 1 ? "#6fa3d8" : "#56656f";
+  return {
+    ...quiet,
+    mode: "lines",
+    name: `${plain(data.leads[row.index])} ${SIGNAL_NAMES[signal]}`,
+    x: data.time_s,
+    y: mv.map((value) => (value === null ? null : row.baseline + (value - level) * state.gain)),
+    line: { color: colour, width: signal === "cleaned" ? 1.3 : 1, simplify: false },
+  };
+}
+
+/** A dot on a trace at each beat. Of thinned points, the neighbour farther from the baseline is the peak. */
+function peakTrace(data, row, trace) {
+  const step = (data.time_s.at(-1) - data.time_s[0]) / (data.time_s.length - 1);
+  const height = (time) => {
+    const k = Math.round((time - data.time_s[0]) / step);
+    const near = trace.y.slice(Math.max(k - (data.thinned ? 1 : 0), 0), k + (data.thinned ? 2 : 1)).filter((y) => y !== null);
+    return near.sort((a, b) => Math.abs(b - row.baseline) - Math.abs(a - row.baseline))[0] ?? null;
+  };
+  const color = data.beats.label.map((label) => (label === "N" ? COLOURS.cleaned : CLASS_COLOURS[label]));
+  return { ...quiet, mode: "markers", name: "R peaks", x: data.beats.time_s, y: data.beats.time_s.map(height), marker: { size: 5, color } };
+}
+
+function labelTraces({ time_s, label, rr_ms }) {
+  const { span } = visible();
+  const beats = time_s.map((time, k) => ({ time, label: label[k], rr: rr_ms[k] }));
+  const named = beats.filter((beat) => beat.label !== "N" || span <= LONGEST_WITH_PEAKS_S);
+  const timed = beats.filter(({ rr }) => rr && span <= LONGEST_WITH_RR_S && pixels(rr / 1000) > 24);
+  const text = (name, x, y, words, textfont) => ({ ...quiet, mode: "text", name, x, y: x.map(() => y), text: words, textfont });
+  const letters = named.map((beat) => (beat.label === "N" ? "N" : `<b>${beat.label}</b>`));
+  return [
+    text("Beat labels", named.map((beat) => beat.time), -2.5, letters, { size: 13, color: named.map((beat) => CLASS_COLOURS[beat.label]) }),
+    text("RR intervals", timed.map((beat) => beat.time - beat.rr / 2000), -7.2, timed.map((beat) => String(beat.rr)), { size: 11 }),
+  ];
+}
+
+function tag(text, time, y, more = {}) {
+  const x = Math.max(time, visible().start);
+  return { text, x, y, xanchor: "left", yanchor: "top", showarrow: false, font: { size: 11, color: COLOURS.ink }, ...more };
+}
+
+const onScreen = ({ start_s, stop_s }) => pixels(Math.min(stop_s, visible().stop) - Math.max(start_s, visible().start));
+
+/** One filled trace a grade, and a label on each span that has room for one. */
+function shading(data, rows) {
+  const [traces, annotations] = [[], []];
+  for (const [grade, [name, fillcolor]] of Object.entries(SHADES)) {
+    const trace = { ...quiet, name, mode: "none", fill: "toself", fillcolor, x: [], y: [] };
+    for (const span of data.quality.filter((one) => one.grade === grade)) {
+      const own = rows.filter((row) => row.lead === span.lead);
+      const [top, bottom] = [own[0].top, own.at(-1).bottom];
+      trace.x.push(span.start_s, span.stop_s, span.stop_s, span.start_s, null);
+      trace.y.push(top, top, bottom, bottom, null);
+      const reason = REASONS[span.reason] ?? "";
+      const room = onScreen(span);
+      if (room > 70) annotations.push(tag([`<b>${name}</b>`, reason].filter(Boolean).join(room > 210 ? ": " : "<br>"), span.start_s, top, { align: "left" }));
+    }
+    traces.push(trace);
+  }
+  return { traces, annotations };
+}
+
+function markings(data, bottom) {
+  const spikes = data.marks.filter((mark) => mark.kind === "pacing_spike").map((mark) => mark.start_s);
+  const marker = { symbol: "triangle-down", size: 7, color: CLASS_COLOURS.Q };
+  const traces = [{ ...quiet, mode: "markers", name: "Pacing spikes", x: spikes, y: spikes.map(() => -LABELS_MM), marker }];
+  const [shapes, annotations] = [[], []];
+  for (const mark of data.marks.filter(({ kind }) => kind !== "pacing_spike").slice(0, 60)) {
+    const alarm = ALARMS[mark.kind];
+    const line = alarm ? { color: CLASS_COLOURS.V, width: 2 } : { color: "#6b4fa8", width: 1.2, dash: "dot" };
+    shapes.push({ type: "rect", x0: mark.start_s, x1: mark.stop_s, y0: bottom + 0.3, y1: -LABELS_MM, line });
+    const text = alarm ? `<b>${alarm}</b>` : `${mark.kind === "note" ? "Note" : "Recorder"}: ${plain(mark.text.slice(0, 60))}`;
+    const hasRoom = alarm ? onScreen(mark) > 60 : onScreen(mark) >= 0 && visible().span <= 300;
+    if (hasRoom) annotations.push(tag(text, mark.start_s, bottom + 0.5, { yanchor: "bottom", xshift: 2 }));
+  }
+  return { traces, shapes, annotations };
+}
+
+/** In the margin: the lead's name, and a calibration pulse of 1 mV where the row has room. */
+function rowHeading(data, row) {
+  const detail = row.signals.length > 1 ? "" : `<br>${SIGNAL_NAMES[row.signals[0]]}`;
+  const inverted = review.inverted_leads.includes(row.lead) ? "<br><i>inverted</i>" : "";
+  const name = data.leads[row.index].replace(/^(ECG|EKG)[ _]+(?=\D)/, "");
+  const text = `<b>${plain(name.length > 8 ? `${name.slice(0, 4)}…${name.slice(-3)}` : name)}</b>${detail}${inverted}`;
+  const annotation = { text, xref: "paper", x: 0, xshift: -MARGIN.l, xanchor: "left", align: "left", y: row.baseline, showarrow: false, font: { color: COLOURS.ink } };
+  const [low, high] = [row.baseline, row.baseline + state.gain];
+  const path = `M-20,${low}L-16,${low}L-16,${high}L-7,${high}L-7,${low}L-3,${low}`;
+  const pulse = { type: "path", path, xref: "paper", xsizemode: "pixel", xanchor: 0, line: { color: COLOURS.muted, width: 1 }, visible: high <= row.top + BOX_MM };
+  return { annotation, pulse };
+}
+
+function axes(bottom) {
+  const { start, stop, span } = visible();
+  const shared = { zeroline: false, showline: true, mirror: true, linecolor: GRID.bold, gridcolor: GRID.bold };
+  const xaxis = { ...shared, range: [start, stop] };
+  const yaxis = { ...shared, range: [bottom, 0], fixedrange: true, showticklabels: false, dtick: BOX_MM, tick0: 0 };
+  if (state.span !== null) return { xaxis: { ...xaxis, ...ticks(start, stop, plotWidth() / 110), gridcolor: COLOURS.grid }, yaxis: { ...yaxis, showgrid: false } };
+  const [first, last, box] = [Math.max(start - span, 0), stop + span, BOX_MM / state.speed];
+  const seconds = multiples(first, last, 1);
+  const tickvals = multiples(first, last, box);
+  const ticktext = tickvals.map((time) => (seconds.some((second) => Math.abs(second - time) < 1e-4) ? clock(time + 1e-4, 0, false) : ""));
+  const fine = (tick0, dtick) => ({ showgrid: true, gridcolor: GRID.fine, tickmode: "linear", tick0, dtick });
+  return { xaxis: { ...xaxis, tickmode: "array", tickangle: 0, tickvals, ticktext, minor: fine(tickvals[0], box / BOX_MM) }, yaxis: { ...yaxis, minor: fine(0, 1) } };
+}
+
+export function stripFigure(data) {
+  const rows = layOutRows(data);
+  const bottom = rows.at(-1).bottom;
+  const { start, stop, span } = visible();
+  const [lines, peaks] = [[], []];
+  for (const row of rows) {
+    lines.push(...row.signals.map((signal) => signalTrace(data, row, signal)));
+    const isLastOfLead = row === rows.findLast((other) => other.lead === row.lead);
+    if (data.beats && isLastOfLead && state.view !== "removed" && span <= LONGEST_WITH_PEAKS_S) peaks.push(peakTrace(data, row, lines.at(-1)));
+  }
+  const [shade, marks, headings] = [shading(data, rows), markings(data, bottom), rows.map((row) => rowHeading(data, row))];
+  const labelBand = { type: "rect", layer: "between", xref: "paper", x0: 0, x1: 1, y0: -LABELS_MM, y1: 0, fillcolor: "#fff", line: { width: 0 } };
+  return {
+    traces: [...shade.traces, ...lines, ...peaks, ...marks.traces, ...(data.beats ? labelTraces(data.beats) : [])],
+    layout: {
+      ...axes(bottom),
+      width: state.width,
+      height: MARGIN.t + MARGIN.b - bottom * PX_PER_MM,
+      margin: { ...MARGIN, autoexpand: false },
+      showlegend: false,
+      hovermode: false,
+      dragmode: state.tool === "calipers" ? false : state.tool,
+      shapes: [labelBand, ...marks.shapes, ...headings.map((one) => one.pulse)],
+      annotations: [...shade.annotations, ...marks.annotations, ...headings.map((one) => one.annotation)],
+    },
+    isOffPaper: lines.some(({ x, y }) => y.some((mm, k) => mm !== null && (mm > 0 || mm < bottom) && x[k] >= start && x[k] <= stop)),
+  };
+}

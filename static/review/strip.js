@@ -1,0 +1,75 @@
+// Keeps the strip in step with the view: fetches the window on screen, and draws it.
+
+import { latest } from "../common/api.js";
+import { $ } from "../common/dom.js";
+import { plot } from "../common/plot.js";
+import { duration } from "./clock.js";
+import { ask, review } from "./job.js";
+import { BOX_MM, plotWidth, visible } from "./paper.js";
+import { state, update, watch } from "./state.js";
+import { stripFigure } from "./strip-figure.js";
+
+const SIGNALS = { stacked: ["raw", "cleaned"], overlaid: ["raw", "cleaned"], cleaned: ["cleaned"], raw: ["raw", "cleaned"], removed: ["removed", "cleaned"] };
+const CONFIG = { responsive: false, doubleClick: false, showAxisDragHandles: false };
+const SHORTEST_S = 0.2;
+const NARROWEST_PX = 240;
+
+const [paper, strip] = [$("#paper"), $("#strip")];
+
+/** The window last drawn. A "drawn" event on #paper tells of each new one. */
+export let shown = null;
+
+function caption(isOffPaper) {
+  const scale = state.span === null ? `Large box: ${BOX_MM / state.speed} s × ${BOX_MM / state.gain} mV.` : `${duration(state.span)} across: not paper speed.`;
+  return [
+    scale,
+    "The pulse is 1 mV.",
+    state.view === "overlaid" && "Thin blue is before, bold black is after.",
+    state.span === null && "Between beats: RR in ms.",
+    shown.marks.some((mark) => mark.kind === "pacing_spike") && "▼ pacing spike.",
+    isOffPaper && "Part of a trace is off the paper: lower the gain to see it.",
+  ].filter(Boolean).join(" ");
+}
+
+const draw = latest(async (signal) => {
+  const { start, stop, span } = visible();
+  // A little beyond each edge, to have something to drag into view; less with many leads, whose share of an answer is small.
+  const margin = span * (state.leads.length > 4 ? 0.02 : 0.3);
+  const query = { start: start - margin, stop: stop + margin, points: Math.round(plotWidth() * 6), lead: state.leads, signal: SIGNALS[state.view] };
+  try {
+    shown = await ask("signal", query, signal);
+  } catch (error) {
+    // The old trace must not pass for the time that the controls now show.
+    if (!signal.aborted) paper.dataset.stale = "";
+    throw error;
+  }
+  const { traces, layout, isOffPaper } = stripFigure(shown);
+  await plot(strip, traces, layout, CONFIG);
+  delete paper.dataset.stale;
+  $("#caption").textContent = caption(isOffPaper);
+  paper.dispatchEvent(new Event("drawn"));
+});
+
+function followDrag(change) {
+  const [start, stop] = change["xaxis.range"] ?? [change["xaxis.range[0]"], change["xaxis.range[1]"]];
+  if (start === undefined) return;
+  const isPan = Math.abs((stop - start) / visible().span - 1) < 1e-3;
+  const t = Math.min(Math.max((start + stop) / 2, 0), review.duration_s);
+  update({ t, span: isPan ? state.span : Math.min(Math.max(stop - start, SHORTEST_S), review.duration_s) });
+  draw(); // also when the drag only pushed against an end
+}
+
+export function startStrip() {
+  const width = () => Math.max(paper.clientWidth, NARROWEST_PX);
+  state.width = width();
+  paper.addEventListener("drawn", () => strip.on("plotly_relayout", followDrag), { once: true });
+  new ResizeObserver(() => update({ width: width() })).observe(paper);
+  return watch(["t", "span", "speed", "gain", "view", "leads", "tool", "width", "revision"], draw);
+}
+
+/** Shows a moment at paper speed, and brings the strip into view. */
+export function goTo(time) {
+  update({ t: time, span: null });
+  const { top } = paper.getBoundingClientRect();
+  if (top < 0 || top > innerHeight - 300) paper.closest("section").scrollIntoView();
+}

@@ -1,0 +1,51 @@
+// The headline figures, and what must not be missed. Always of the whole recording.
+
+import { latest } from "../common/api.js";
+import { $, el } from "../common/dom.js";
+import { duration, startText } from "./clock.js";
+import { correct } from "./edits.js";
+import { openKind } from "./events.js";
+import { ask, review } from "./job.js";
+import { state, thresholds, update, watch } from "./state.js";
+import { count, fixed, percent } from "./words.js";
+
+const ALARMS = ["possible_fibrillation", "possible_asystole"];
+
+function figures({ analysable_s, analysable_share, beats, beats_by_class, burden_percent, heart_rate, hrv }, pauses) {
+  const figure = (name, value, rest = "") => el("div", {}, el("dt", {}, name), el("dd", {}, el("strong", {}, value), ` ${rest}`));
+  const range = heart_rate.min_bpm === null ? "" : `bpm, ${fixed(heart_rate.min_bpm)} to ${fixed(heart_rate.max_bpm)}`;
+  const counted = (n) => (beats ? fixed(n) : "–"); // with no beat to read, "0 pauses" would reassure falsely
+  return [
+    figure("Analysable", percent(100 * analysable_share), duration(analysable_s)),
+    figure("Beats", fixed(beats)),
+    figure("Mean heart rate", fixed(heart_rate.mean_bpm), range),
+    figure("Ventricular", counted(beats_by_class.V), beats ? percent(burden_percent.V) : ""),
+    figure("Supraventricular", counted(beats_by_class.S), beats ? percent(burden_percent.S) : ""),
+    figure(`Pauses of ${state.pause} s or more`, counted(pauses.total), pauses.total ? `longest ${(pauses.events[0].stop_s - pauses.events[0].start_s).toFixed(1)} s` : ""),
+    figure("SDNN", fixed(hrv.sdnn_ms), hrv.sdnn_ms === null ? "" : "ms"),
+    figure("RMSSD", fixed(hrv.rmssd_ms), hrv.rmssd_ms === null ? "" : "ms"),
+  ];
+}
+
+function alerts(metrics, kinds) {
+  const alert = (level, text, action, onclick) => el("p", { class: `notice ${level} row spread` }, el("span", {}, text), action && el("button", { onclick }, action));
+  const show = (kind) => () => {
+    update({ from: null, to: null });
+    openKind(kind);
+  };
+  return [
+    ...kinds.filter((found) => ALARMS.includes(found.kind) && found.count).map((found) => alert("error", `${found.name}: ${count(found.count, "episode")} to review.`, "Show", show(found.kind))),
+    ...(metrics.beats ? [] : [alert("warning", "No heartbeat could be read in this recording, so it has no rate or rhythm figures.")]),
+    ...review.lead_warnings.map(({ lead, text }) => alert("warning", text, `Invert ${review.leads[lead]}`, () => correct({ kind: "invert_lead", lead, inverted: true }))),
+  ];
+}
+
+const draw = latest(async (signal) => {
+  $("#start-time").textContent = `· ${startText()}`;
+  const longestPause = { kind: "pause", order: "severity", limit: 1, ...thresholds() };
+  const [metrics, pauses] = await Promise.all([ask("metrics", { pause_s: state.pause }, signal), ask("events", longestPause, signal)]);
+  $("#summary").replaceChildren(...figures(metrics, pauses));
+  $("#alerts").replaceChildren(...alerts(metrics, pauses.kinds));
+});
+
+export const startSummary = () => watch(["revision", "pause"], draw);
