@@ -16,7 +16,7 @@ Indices = NDArray[np.int64]
 BEAT_WINDOW_S = (-0.3, 0.5)
 PR_SEGMENT_S = (-0.1, -0.06)
 MAX_BEAT_HZ = 500
-MAX_AVERAGED = 64
+BURSTS, BURST_BEATS = 8, 8
 SEGMENT_S = 4
 MAX_SEGMENTS = 32
 MAX_SPECTRUM_HZ = 500
@@ -58,11 +58,19 @@ def average_beats(raw: Recording, cleaned: Recording, rhythm: Rhythm, lead: int)
     classes = []
     for label in CLASSES:
         members = rhythm.samples[rhythm.labels == label]
-        if len(chosen := spread(members, MAX_AVERAGED)):
+        if len(chosen := _in_bursts(members)):
             before, after = (listed(median_beat(s, chosen)[:, lead], 4) for s in (raw, cleaned))
             counts = {"label": label, "beats": len(members), "averaged": len(chosen)}
             classes.append(counts | {"raw_mv": before, "cleaned_mv": after})
     return {"lead": lead, "times_s": listed(beat_offsets(raw.fs) / raw.fs, 4), "classes": classes}
+
+
+def _in_bursts(samples: Indices) -> Indices:
+    """A few neighbours from each of some evenly spaced places: far quicker to read than singles."""
+    if len(samples) <= BURSTS * BURST_BEATS:
+        return samples
+    firsts = spread(np.arange(0, len(samples) - BURST_BEATS + 1, BURST_BEATS), BURSTS)
+    return samples[(firsts[:, None] + np.arange(BURST_BEATS)).ravel()]
 
 
 def spectrum(
