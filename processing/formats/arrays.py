@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from . import labels, ranges
+from . import labels
 from .source import EXPORT_ADVICE, Channel, Source, Stored, StoredReader, column
-from .text.timeline import LIKELY_HZ, Timeline
+from .timeline import LIKELY_HZ, Timeline, gap_warnings
 
 _RATE = re.compile(r"(ecg)?(fs|sr|srate|sfreq|freq(uency)?|rate|sampl\w*(rate|freq\w*))(hz)?")
 _UNITS = re.compile(r"units?")
@@ -135,16 +135,8 @@ def _use_time_channel(source: Source) -> None:
     fs = timeline.rate_hz(1)
     in_seconds = fs if LIKELY_HZ[0] <= fs <= LIKELY_HZ[1] else None
     runs = timeline.runs(n_rows)
-    source.warnings += runs.warnings
-    source.channels = [
-        replace(
-            channel,
-            fs=channel.fs or in_seconds,
-            n_samples=runs.n_samples,
-            stored=ranges.with_gaps(channel.stored, n_rows, runs.firsts, runs.places),
-        )
-        for channel in source.channels
-    ]
+    source.warnings += gap_warnings(runs)
+    source.channels = [runs.spread(replace(c, fs=c.fs or in_seconds)) for c in source.channels]
 
 
 def _is_rising(channel: Channel) -> bool:

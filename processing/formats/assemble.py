@@ -34,6 +34,7 @@ def assemble(source: Source, options: Options) -> Recording:
     steps = [lead.fs / stated_fs if lead.fs and stated_fs else 1 for lead in choice.leads]
     n_samples = max(round(c.n_samples / step) for c, step in zip(choice.leads, steps, strict=True))
     _check_size(fs, len(choice.leads), n_samples)
+    limits.check_recording(fs * max(steps), 1, 0)
     leads = [_in_mv(lead, options) for lead in choice.leads]
     recording = Recording(
         fs,
@@ -148,7 +149,7 @@ def _side_by_side(leads: list[RangeReader]) -> RangeReader:
 def _references(
     channels: list[Channel], leads: list[Channel], fs: float, stated_fs: float
 ) -> tuple[Reference, ...]:
-    taken = {lead.name for lead in leads}
+    taken, fastest = {lead.name for lead in leads}, limits.RATE_HZ.value * stated_fs / fs
     return tuple(
         Reference(
             channel.name,
@@ -160,6 +161,7 @@ def _references(
         )
         for channel, kind in zip(channels, kinds_of(channels), strict=True)
         if channel.name not in taken and channel.n_samples and kind is not Kind.ECG
+        if 0 < (channel.fs or stated_fs) <= fastest
     )
 
 

@@ -3,6 +3,7 @@
 import io
 import math
 import zlib
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +27,16 @@ def read(path: Path, _: Options) -> Source:
     file = reader.datafile
     source = Source("BIOPAC", [_channel(channel) for channel in file.channels])
     for marker in file.event_markers or ():
-        if marker.type_code == "apnd" and not marker.sample_index and marker.date_created_utc:
-            source.start = marker.date_created_utc.replace(tzinfo=None)
-            source.warnings.append(IN_UTC)
-        if marker.sample_index:
-            text = _JOIN if marker.type_code == "apnd" else marker.text or ""
-            source.events.append(Event(marker.sample_index / file.samples_per_second, 0, text))
+        # A marker before the start, left when a file was trimmed, comes as a huge index.
+        onset_s = ((marker.sample_index + 2**31) % 2**32 - 2**31) / file.samples_per_second
+        if marker.type_code != "apnd" or onset_s > 0:
+            source.events.append(
+                Event(onset_s, 0, _JOIN if marker.type_code == "apnd" else marker.text)
+            )
+        elif marker.date_created_utc:
+            source.start = marker.date_created_utc.replace(tzinfo=None) - timedelta(seconds=onset_s)
+    if source.start:
+        source.warnings.append(IN_UTC)
     if any(event.text == _JOIN for event in source.events):
         source.warnings.append(
             "The file joins several segments without the time between them. Intervals across a "

@@ -19,17 +19,18 @@ class Choice(NamedTuple):
 def kinds_of(channels: Sequence[Channel]) -> list[Kind]:
     """Each channel's kind, judged in the company of the others."""
     kinds = [labels.kind_of(channel.name, channel.unit) for channel in channels]
-    has_brain, has_ecg = Kind.BRAIN in kinds, Kind.ECG in kinds
+    has_brain = Kind.BRAIN in kinds
+    ecg_rates = {c.fs for c, kind in zip(channels, kinds, strict=True) if kind is Kind.ECG}
     for index, (channel, kind) in enumerate(zip(channels, kinds, strict=True)):
         if channel.is_ecg:
             kinds[index] = Kind.ECG
         elif channel.is_ecg is False and kind is not Kind.MOTION:
             kinds[index] = Kind.OTHER
         elif kind is Kind.ECG_IF_VOLTAGE:
-            if labels.mv_per(channel.unit):
+            if labels.mv_per(channel.unit) and (not ecg_rates or channel.fs in ecg_rates):
                 kinds[index] = Kind.UNKNOWN if has_brain else Kind.ECG
             else:
-                is_axis = has_ecg and channel.name.lower() in ("x", "y", "z")
+                is_axis = ecg_rates and channel.name.lower() in ("x", "y", "z")
                 kinds[index] = Kind.MOTION if is_axis else Kind.UNKNOWN
     return kinds
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from ..errors import InputError
 from . import ishne, ranges
 from .edf.header import is_edf
+from .encoding import decode_start
 from .source import EXPORT_ADVICE
-from .text.encoding import decode_start
 from .wfdb.header import is_header
 
 ARCHIVES = ("zip", "gzip", "tar")
@@ -120,6 +120,8 @@ def _kind_of_binary(start: bytes) -> str | None:
         rb"[\0\x0a\x14\x1e\x28\x32]\0{3}.{8}\0{4}[\2-\x40]\0{3}[A-Za-z]\w*\0", start, re.DOTALL
     ):
         return "mat"
+    if re.match(rb".{8}\0\0.{12}\0\0..\0\0\x07\0\0\0\x01\0", start, re.DOTALL):
+        return "scp"  # early versions open with the table of sections, but not with the name
     for order in ("little", "big"):
         version, size = (int.from_bytes(start[at : at + 4], order) for at in (2, 6))
         if 30 <= version <= 200 and 100 <= size <= 100_000:

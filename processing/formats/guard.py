@@ -34,7 +34,7 @@ def hushed(library: str) -> Iterator[None]:
     """Drop a library's log lines and warnings, which quote the file and so may name the patient."""
     logger = logging.getLogger(library)
     with _HUSH, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module=library)
+        warnings.simplefilter("ignore")
         was_disabled, logger.disabled = logger.disabled, True
         try:
             yield

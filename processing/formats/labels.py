@@ -28,9 +28,9 @@ _LEAD_WORDS = "lead ableitung d[ée]rivation derivaci[óo]n derivazione deriva[�
 _LEAD_WORD = _any_of(_LEAD_WORDS)
 _LEAD = re.compile(
     r"(mod ?)?((ml|d|l)? ?i{1,3}|-?avr|avl|avf|mv[1-9]|v ?[1-9]?r?|v[xyz]|mcl ?\d?|ml\d"
-    r"|c[mcsbh]5|cm\d|cs\d\d|(ll|la|ra|vx) (ll|la|ra|rl))"
+    r"|c[mcsbh]5|cm\d|v\d v\d|cs\d\d|(ll|la|ra|vx) (ll|la|ra|rl))"
 )
-_LEAD_IF_VOLTAGE = re.compile(r"[xyz]|[dl][1-3]|[ea] ?s|a ?i")
+_LEAD_IF_VOLTAGE = re.compile(r"[xyz]|[dl][1-5]|[ea] ?s|a ?i")
 _MOTION = _any_of(r"acc[xyz]? accel\w* a[xyz] [xyz]acc gyro?[xyz]? gyroscope g[xyz] beschl\w+")
 _DERIVED = _any_of(
     r"resp\w* edr hrv? rri? ibi nn bpm heartrate rate pulse? peaks? r?peaks beats? quality sqi "
@@ -89,7 +89,7 @@ def kind_of(name: str, unit: str) -> Kind:
     if _ECG.search(words) or _LEAD.fullmatch(words):
         return Kind.ECG
     for pattern, kind in ((_BRAIN, Kind.BRAIN), (_OTHER, Kind.OTHER), (_LEAD_WORD, Kind.ECG)):
-        if pattern.search(apart):
+        if pattern.search(words if kind is Kind.BRAIN else apart):  # SaO2 is no electrode O2
             return kind
     if _LEAD.fullmatch(_LEAD_WORD.sub("", _PLAIN.sub("", apart[len(words) :])).strip()):
         return Kind.ECG

@@ -1,13 +1,15 @@
 """Reading ranges of samples without holding the file, or a map of it, in memory."""
 
 import threading
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .source import Stored, StoredReader
+from .source import Channel, Stored, StoredReader
 
 
 def read_bytes(path: Path, offset: int, size: int) -> NDArray[np.uint8]:
@@ -71,24 +73,37 @@ def forget() -> None:
     _last.rows = _last.key = None
 
 
-def with_gaps(
-    stored: StoredReader, n_stored: int, firsts: NDArray[np.int64], places: NDArray[np.int64]
-) -> StoredReader:
-    """Spread samples out in time: the run from stored sample firsts[k] begins at places[k]."""
-    if len(firsts) == 1 and not places[0]:
-        return stored
-    lengths = np.diff(firsts, append=n_stored)
+class Runs(NamedTuple):
+    """Stored samples in time: the unbroken run from firsts[k] begins at sample places[k]."""
 
-    def spread(start: int, stop: int) -> Stored:
-        wanted = np.arange(start, stop)
-        run = np.searchsorted(places, wanted, side="right") - 1
-        into = wanted - places[run]
-        present = (run >= 0) & (into < lengths[run])
-        values = np.full(stop - start, np.nan)
-        if n_present := int(present.sum()):
-            at = int(np.argmax(present))
-            first = int(firsts[run[at]] + into[at])
-            values[present] = stored(first, first + n_present)
-        return values
+    firsts: NDArray[np.int64]  # from 0
+    places: NDArray[np.int64]  # from 0
+    n_stored: int
 
-    return spread
+    @property
+    def n_missing(self) -> int:
+        return int(self.places[-1] - self.firsts[-1])
+
+    def place_of(self, stored: int) -> int:
+        run = np.searchsorted(self.firsts, stored, side="right") - 1
+        return int(stored + self.places[run] - self.firsts[run])
+
+    def spread(self, channel: Channel) -> Channel:
+        """The channel with its gaps put back."""
+        if not self.n_missing:
+            return channel
+        lengths = np.diff(self.firsts, append=self.n_stored)
+
+        def stored(start: int, stop: int) -> Stored:
+            wanted = np.arange(start, stop)
+            run = np.searchsorted(self.places, wanted, side="right") - 1
+            into = wanted - self.places[run]
+            present = into < lengths[run]
+            values = np.full(stop - start, np.nan)
+            if n_present := int(present.sum()):
+                at = int(np.argmax(present))
+                first = int(self.firsts[run[at]] + into[at])
+                values[present] = channel.stored(first, first + n_present)
+            return values
+
+        return replace(channel, n_samples=self.n_stored + self.n_missing, stored=stored)

@@ -51,15 +51,12 @@ class Signal:
 @dataclass(frozen=True)
 class Header:
     format: str
+    size: int
     sample_bytes: int
     start: datetime | None
     claimed_records: int  # -1 if the recorder never closed the file
     record_s: float
     signals: list[Signal]
-
-    @property
-    def size(self) -> int:
-        return BLOCK * (1 + len(self.signals))
 
     @property
     def record_bytes(self) -> int:
@@ -94,15 +91,24 @@ def parse(path: Path) -> Header:
     if not first or any(signal.per_record < 0 for signal in signals):
         raise damaged("EDF", "its data records have no size")
     family = "BDF" if start[0] == 0xFF else "EDF"
+    sample_bytes = 3 if family == "BDF" else 2
     variant = re.match(r"[EB]DF(\+[CD])", fields["variant"])
     return Header(
         family + (variant[1] if variant else ""),
-        3 if family == "BDF" else 2,
+        _size(fields, len(data), first * sample_bytes, path.stat().st_size),
+        sample_bytes,
         _start(fields),
         int(number(fields, "record count")) if fields["record count"] else -1,
         number(fields, "record duration"),
         signals,
     )
+
+
+def _size(fields: dict[str, str], needed: int, record_bytes: int, file_size: int) -> int:
+    """A stated size beyond what the fields need is believed only if whole records follow it."""
+    stated = int(fields["header size"]) if fields["header size"].isdecimal() else 0
+    is_padded = needed < stated <= file_size and (file_size - stated) % record_bytes == 0
+    return stated if is_padded else needed
 
 
 def _split(data: bytes, widths: dict[str, int], count: int) -> list[dict[str, str]]:

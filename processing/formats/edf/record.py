@@ -73,8 +73,18 @@ def read(path: Path, options: Options) -> Source:
             f"The recorder paused ({len(firsts) - 1} in all). Each pause is kept as a gap."
         )
     records = ranges.shared(file.records)
-    source.channels = [_channel(file, records, signal, firsts, starts_s) for signal in signals]
-    _apply_events(source, signals, events)
+    for signal in signals:
+        channel = _honouring(events, _channel(file, records, signal), signal)
+        runs = _in_samples(channel, signal.per_record, firsts, starts_s)
+        source.channels.append(_without_padding(runs.spread(channel), signal, events))
+        if _MARKER.fullmatch(channel.name):
+            fs = channel.fs or 1
+            source.events += [
+                Event(runs.place_of(at) / fs, 0, channel.name) for at in _presses(channel)
+            ]
+    source.events += [
+        e for e in events if not e.text.startswith((annotations.MISSING, annotations.END))
+    ]
     return source
 
 
@@ -140,36 +150,35 @@ def _runs(
     return firsts, onsets_s[firsts] - onsets_s[0]
 
 
-def _channel(
-    file: _File,
-    records: StoredReader,
-    signal: Signal,
-    firsts: NDArray[np.int64],
-    starts_s: NDArray[np.float64],
-) -> Channel:
+def _in_samples(
+    channel: Channel, per_record: int, firsts: NDArray[np.int64], starts_s: NDArray[np.float64]
+) -> ranges.Runs:
+    firsts = firsts * per_record
+    late = np.round(np.minimum(starts_s * (channel.fs or 0), 1e15)).astype(np.int64) - firsts
+    return ranges.Runs(firsts, firsts + np.maximum.accumulate(late), channel.n_samples)
+
+
+def _channel(file: _File, records: StoredReader, signal: Signal) -> Channel:
     per_record, kind = signal.per_record, f"<i{file.header.sample_bytes}"
-    fs, n_stored = float(f"{per_record / file.header.record_s:.12g}"), file.n_records * per_record
 
     def stored(start: int, stop: int) -> Stored:
         record, skip = divmod(start, per_record)
         data = np.ascontiguousarray(file.part(records(record, -(-stop // per_record)), signal))
         return ranges.decode(data.ravel(), kind)[skip : skip + stop - start]
 
-    firsts = firsts * per_record
-    late = np.maximum.accumulate(np.round(starts_s * fs).astype(np.int64) - firsts)
-    name, unit = signal.fields["label"], signal.fields["unit"]
+    name, unit, transducer = (signal.fields[key] for key in ("label", "unit", "transducer"))
     scale, zero = _calibration(signal.fields)
     is_unclear = labels.kind_of(name, unit) in (labels.Kind.UNNAMED, labels.Kind.UNKNOWN)
-    by_transducer = is_unclear and re.search("E[CK]G", signal.fields["transducer"].upper())
+    is_lead = transducer == LEAD_TRANSDUCER or (is_unclear and re.search("(?i)e[ck]g", transducer))
     return Channel(
         name,
         unit if scale else "counts",
-        fs,
-        n_stored + int(late[-1]),
-        ranges.with_gaps(stored, n_stored, firsts, firsts + late),
+        float(f"{per_record / file.header.record_s:.12g}"),
+        file.n_records * per_record,
+        stored,
         scale or 1,
         zero,
-        is_ecg=True if by_transducer or signal.fields["transducer"] == LEAD_TRANSDUCER else None,
+        is_ecg=True if is_lead else None,
     )
 
 
@@ -184,35 +193,29 @@ def _calibration(fields: dict[str, str]) -> tuple[float, float]:
         return 0, 0
 
 
-def _apply_events(source: Source, signals: list[Signal], events: list[Event]) -> None:
-    """Keep the events, and honour those that declare the digital minimum to be no signal."""
-    has_gaps = any(event.text.startswith(annotations.MISSING) for event in events)
-    end_s = max((event.onset_s for event in events if event.text == annotations.END), default=None)
-    for index, (channel, signal) in enumerate(zip(source.channels, signals, strict=True)):
-        if has_gaps:
-            channel = replace(channel, missing=int(number(signal.fields, "digital minimum")))
-        end = round(end_s * (channel.fs or 0)) if end_s else channel.n_samples
-        is_in_last_record = 0 < channel.n_samples - end < signal.per_record
-        if is_in_last_record and np.isnan(channel.values(end, channel.n_samples)).all():
-            channel = replace(channel, n_samples=end)
-        source.channels[index] = channel
-        if _MARKER.fullmatch(channel.name):
-            source.events += _presses(channel)
-    source.events += [
-        e for e in events if not e.text.startswith((annotations.MISSING, annotations.END))
-    ]
+def _honouring(events: list[Event], channel: Channel, signal: Signal) -> Channel:
+    """The digital minimum is no signal if an annotation declares so, as in our own exports."""
+    if any(event.text.startswith(annotations.MISSING) for event in events):
+        return replace(channel, missing=int(number(signal.fields, "digital minimum")))
+    return channel
 
 
-def _presses(channel: Channel) -> list[Event]:
+def _without_padding(channel: Channel, signal: Signal, events: list[Event]) -> Channel:
+    end_s = max((event.onset_s for event in events if event.text == annotations.END), default=0)
+    end = round(end_s * (channel.fs or 0))
+    is_in_last_record = end > 0 and 0 < channel.n_samples - end < signal.per_record
+    if is_in_last_record and np.isnan(channel.values(end, channel.n_samples)).all():
+        return replace(channel, n_samples=end)
+    return channel
+
+
+def _presses(channel: Channel, step: int = 1 << 16) -> Iterator[int]:
     """Where a marker channel leaves its resting value, if it has one."""
-    fs, step = channel.fs or 1, max(round(600 * (channel.fs or 1)), 2)
-    rest = np.sort(channel.values(0, min(step, channel.n_samples)))
-    level, events, was_pressed = rest[len(rest) // 2] if len(rest) else 0, [], False
-    if np.sum(rest == level) < 0.8 * len(rest):
-        return []
+    opening = np.sort(channel.values(0, min(step, channel.n_samples)))
+    rest, was_pressed = opening[len(opening) // 2] if len(opening) else 0, False
+    if np.sum(opening == rest) < 0.8 * len(opening):
+        return
     for start in range(0, channel.n_samples, step):
-        pressed = np.abs(channel.values(start, start + step) - level) > 0
-        onsets = np.flatnonzero(pressed & ~np.r_[was_pressed, pressed[:-1]])
-        events += [Event((start + int(at)) / fs, 0, channel.name) for at in onsets]
+        pressed = np.abs(channel.values(start, start + step) - rest) > 0
+        yield from (start + np.flatnonzero(pressed & ~np.r_[was_pressed, pressed[:-1]])).tolist()
         was_pressed = pressed[-1]
-    return events

@@ -2,18 +2,23 @@
 
 import math
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 
 MISSING_WORDS = ("", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", "*")
-_NUMBER = re.compile(r"[-+]?(\d+|\d{1,3}([.,]\d{3})+)?([.,]\d*)?([eEdD][-+]?\d+)?")
+ERROR = r"#[A-Z/0]{2,6}[!?]?"  # a spreadsheet's #DIV/0! or #VALUE!
+_NUMBER = re.compile(r"[-+]?(?=[.,]?\d)(\d+|\d{1,3}([.,]\d{2,3})+)?([.,]\d*)?([eEdD][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’\xa0\u202f\u2009]\d{3})+([.,]\d*)?")
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?")
+_WITH_UNIT = re.compile(r"(.*\d) ?([mnuμ]?[Vs])")
+_ACCOUNTANTS_MINUS = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 _DASHES = str.maketrans("−–", "--")
 
 
 def clean(cell: str) -> str:
-    """Without the space and the quotes around it."""
-    return cell.strip().strip("'\"").strip()
+    """Without the space and quotes around it, cut to a sane length, full-width letters plain."""
+    return unicodedata.normalize("NFKC", cell.strip()[:200]).strip().strip("'\"").strip()
 
 
 def is_missing(cell: str) -> bool:
@@ -22,8 +27,13 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     """With either decimal mark."""
-    plain = _plain(cell)
-    return bool(re.match(r"[-+]?[.,]?\d", plain) and _NUMBER.fullmatch(plain))
+    return bool(_NUMBER.fullmatch(_parts(cell)[0]))
+
+
+def unit_in(cells: Iterable[str]) -> str:
+    """The unit that most of a column's cells carry, as in "0.12 mV"."""
+    units = Counter(_parts(cell)[1] for cell in cells if cell)
+    return units.most_common(1)[0][0] if units else ""
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -31,9 +41,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
     "1,011" beside "995" is over a thousand; beside "0,995" it is just over one.
     """
-    numbers = [_plain(cell) for cell in cells if is_number(cell)]
+    numbers = [plain for cell in cells if _NUMBER.fullmatch(plain := _parts(cell)[0])]
     for mark, other in (".,", ",."):
-        if any(mark in cell and other in cell[: cell.rindex(mark)] for cell in numbers):
+        if any(other in cell.rpartition(mark)[0] for cell in numbers):
             return mark
     marked = {mark: [cell for cell in numbers if mark in cell] for mark in ".,"}
     has_hundreds = any(re.fullmatch(r"[-+]?[1-9]\d\d", cell) for cell in numbers)
@@ -45,21 +55,27 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def to_number(cell: str, mark: str) -> float:
-    """NaN for anything that is not a number."""
-    plain, other = _plain(clean(cell)), "." if mark == "," else ","
-    if _GROUPED[other].fullmatch(plain.partition(mark)[0]):
-        plain = plain.replace(other, "")
+def to_number(cell: str, mark: str | None, unit: str = "") -> float:
+    """NaN for anything that is not a number, or that carries a unit other than the column's."""
+    plain, own_unit = _parts(cell)
+    if not _NUMBER.fullmatch(plain) or own_unit not in ("", unit):
+        return math.nan
+    grouping = "." if mark == "," else ","
+    if _GROUPED[grouping].fullmatch(plain.partition(mark or ".")[0]):
+        plain = plain.replace(grouping, "")
     try:
-        return (
-            float(plain.replace(",", ".").lower().replace("d", "e"))
-            if is_number(plain)
-            else math.nan
-        )
+        return float(plain.replace(",", ".").lower().replace("d", "e"))
     except ValueError:
         return math.nan
 
 
-def _plain(cell: str) -> str:
-    cell = cell.translate(_DASHES)
-    return re.sub(r"[^-+.,\d]", "", cell) if _SPACED.fullmatch(cell) else cell
+def _parts(cell: str) -> tuple[str, str]:
+    """A cell as a plainly spelt number, if it is one, and the unit after it."""
+    if not cell.strip("-.,0123456789") and not cell.endswith("-"):
+        return cell, ""
+    cell, unit = cell.translate(_DASHES), ""
+    if match := _WITH_UNIT.fullmatch(cell):
+        cell, unit = match.groups()
+    if match := _ACCOUNTANTS_MINUS.fullmatch(cell):
+        cell = f"-{match[1] or match[2]}"
+    return re.sub(r"[ '’]", "", cell) if _SPACED.fullmatch(cell) else cell, unit

@@ -1,22 +1,25 @@
 """What each column of a table is for: a signal, the time, or events."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import InputError
 from .. import labels
+from ..labels import Kind
 from ..source import EXPORT_ADVICE
 from . import cells, stamps
 from .grid import Grid, Holds
+from .header import read_header
 
 _TIME_NAME = re.compile(
-    r"time|zeit|uhr|temps|tiempo|tempo|tijd|czas|hora|heure|elapsed|epoch|date|datum|время|时间|時間"
-    r"|^(t|ts|tid|[mnuµμ]?s|(m|milli|micro|nano)?se[ck]\w*|millis|micros|min|minutes?)$"
+    r"time|zeit|uhr|temps|tiempo|tempo|tijd|czas|hora|heure|elapsed|epoch|date|datum|время|时间"
+    r"|時間|^(t|ts|tm|tid|[mnuμ]?s|(m|milli|micro|nano)?se[ck]\w*|millis|micros|min|minutes?)$"
 )
-_INDEX_NAME = re.compile(r"^$|sample|index|idx|frame|count|row|seq|^(n|no|nr|id|i|#|unnamed.*)$")
+_INDEX_NAME = re.compile(r"sample|index|idx|frame|count|row|seq|^(n|no|nr|id|i|#|unnamed.*)$")
 _EVENT_NAME = re.compile(r"(patient |event )?(event|marker|mark|annotation|comment|button|note)s?")
 _TICKS_S = {
     r"ns(ec)?|nanos\w*": 1e-9,
@@ -38,6 +41,13 @@ class Column:
     zero: float = 0
     is_ecg: bool | None = None
 
+    def first_values(self, grid: Grid) -> NDArray[np.float64]:
+        """Those of the rows that were looked at, without the missing."""
+        values = np.array(
+            [cells.to_number(c, self.mark, self.unit) for c in grid.column(self.index)]
+        )
+        return values[np.isfinite(values)]
+
 
 @dataclass
 class TimeColumn(Column):
@@ -47,30 +57,41 @@ class TimeColumn(Column):
     date_index: int | None = None  # the column that holds the date, if that stands apart
     modulus: int = 0  # at which a counter starts again
 
+    def first_stamps(self, grid: Grid) -> NDArray[np.bytes_]:
+        own = [grid.column(index) for index in (self.date_index, self.index) if index is not None]
+        return stamps.as_bytes([" ".join(parts) for parts in zip(*own, strict=True)])
+
+    def first_values(self, grid: Grid) -> NDArray[np.float64]:
+        if not self.is_stamps:
+            return super().first_values(grid)
+        seconds = stamps.Clock().seconds(self.first_stamps(grid))
+        return seconds[np.isfinite(seconds)]
+
 
 @dataclass
 class Plan:
     """How to read a table, and what the lines above it say."""
 
+    width: int
     signals: list[Column]
-    time: TimeColumn | None
-    clock: TimeColumn | None  # a column of stamps, which may give the start
     events: list[Column]
+    time: TimeColumn | None = None
+    clock: TimeColumn | None = None  # a column of stamps, which may give the start
     format: str = "CSV"
     fs: float | None = None
     start: datetime | None = None
-    warnings: list[str] = field(default_factory=list)
 
 
 def plan_columns(grid: Grid) -> Plan:
-    _refuse_leads_in_turn(grid)
-    plan = Plan([], None, None, [])
+    headings = read_header(grid)
+    plan = Plan(len(headings), [], [])
     times: list[TimeColumn] = []
-    for index, holds in enumerate(grid.holds):
-        name = grid.names[index]
-        column = Column(index, name, grid.units[index], cells.decimal_mark(grid.column(index)))
+    dates = grid.holds.index(Holds.DATES) if Holds.DATES in grid.holds else None
+    for index, (name, unit) in enumerate(headings):
+        holds = grid.holds[index] if index < grid.width else Holds.NOTHING
+        column = Column(index, name, unit, cells.decimal_mark(grid.column(index)))
+        _refuse_if_misleading(column, holds, grid)
         if holds is Holds.STAMPS:
-            dates = grid.holds.index(Holds.DATES) if Holds.DATES in grid.holds else None
             times.append(TimeColumn(index, name, is_stamps=True, tick_s=1, date_index=dates))
         elif _EVENT_NAME.fullmatch(name.casefold().replace("_", " ")):
             plan.events.append(column)
@@ -81,13 +102,15 @@ def plan_columns(grid: Grid) -> Plan:
             plan.signals.append(column)
     plan.clock = next((time for time in times if time.is_stamps), None)
     plan.time = min(times, key=lambda time: _rank(time, grid), default=None)
+    if any(time.name.lower() == "sensor timestamp" for time in times):
+        plan.format = "Polar"
     return plan
 
 
 def check_signals(plan: Plan) -> None:
     if not plan.signals:
         raise InputError(
-            f"The file holds times but no waveform: it looks like a list of beats. {EXPORT_ADVICE}",
+            f"The file holds times but no waveform, as a list of beats does. {EXPORT_ADVICE}",
             "no_ecg",
         )
     if sum(column.name.startswith("column ") for column in plan.signals) > _MOST_UNNAMED:
@@ -101,48 +124,30 @@ def check_signals(plan: Plan) -> None:
 
 def _safe_name(name: str, index: int, grid: Grid) -> str:
     """Above a single column, a title with a patient's name cannot be told from a header."""
-    kind = labels.kind_of(name, "")
-    if len(grid.holds) == 1 and not labels.is_impersonal(name) and kind is labels.Kind.ECG:
-        return "ECG"
+    if grid.filled_width == 1 and not labels.is_impersonal(name):
+        return "ECG" if labels.kind_of(name, "") is Kind.ECG else name
     return name if name and not name.isdigit() else f"column {index + 1}"
 
 
-def _values(column: Column, grid: Grid) -> np.ndarray:
-    if isinstance(column, TimeColumn) and column.is_stamps:
-        values = stamps.Clock().seconds(stamps.as_bytes(grid.column(column.index)))
-    else:
-        values = np.array(
-            [cells.to_number(c, column.mark or ".") for c in grid.column(column.index)]
-        )
-    return values[np.isfinite(values)]
-
-
 def _as_time(column: Column, grid: Grid) -> TimeColumn | None:
-    """A column is time if its name says so, or if it only ever rises."""
-    name = column.name.casefold()
-    steps = np.diff(_values(column, grid))
-    kind = labels.kind_of(column.name, "")
-    is_one_way = len(steps) > 0 and max(np.mean(steps > 0), np.mean(steps < 0)) > 0.9
-    is_stepped = len(steps) > 200 and steps.min() >= 0 < steps.max() and column.index == 0
-    tick_s = _tick_s(f"{column.unit} {'' if column.unit else column.name}")
-    is_time = bool(_TIME_NAME.search(name) or (not name and tick_s))
-    is_index = not is_time and bool(_INDEX_NAME.search(name))
-    if is_time and kind is not labels.Kind.ECG:
-        is_time = bool(len(steps) == 0 or np.mean(steps < 0) < 0.2 or is_one_way)
-    elif labels.mv_per(column.unit) or (
-        kind is labels.Kind.ECG and column.name != "i" and not is_time
-    ):
+    """A column is time if its name says so, or if it only ever runs one way."""
+    name, values = column.name.casefold(), column.first_values(grid)
+    steps, tick_s = np.diff(values), _tick_s(column.unit or column.name)
+    says_time = bool(_TIME_NAME.search(name) or (tick_s and not name))
+    says_index = not says_time and bool(_INDEX_NAME.search(name))
+    says_ecg = labels.kind_of(name, "") is Kind.ECG and column.name != "i"
+    if labels.mv_per(column.unit) or (says_ecg and not says_time):
         return None
-    else:
-        is_time = (is_one_way or is_stepped) and (len(steps) >= 20 or bool(name and is_index))
-    if not is_time:
+    rising, falling = (np.sum(sign * steps > 0) / max(len(steps), 1) for sign in (1, -1))
+    is_one_way = max(rising, falling) > 0.9 and (len(steps) >= 20 or says_index)
+    is_stepped = not column.index and len(steps) > 200 and rising > falling == 0
+    if not (is_one_way or is_stepped or (says_time and falling < 0.2 and not says_ecg)):
         return None
-    counts = tick_s is None and np.median(steps if len(steps) else [0]) == 1
-    is_epoch = counts and _values(column, grid)[0] > 1e12
-    is_index = bool(is_index and name and not tick_s and not column.mark) or bool(
-        counts and not is_epoch
+    counts = len(steps) > 0 and np.median(steps) == 1 and values[0] < 1e12
+    is_index = not tick_s and bool(counts or (says_index and not column.mark))
+    return TimeColumn(
+        column.index, column.name, column.unit, column.mark, is_index=is_index, tick_s=tick_s
     )
-    return TimeColumn(column.index, column.name, mark=column.mark, is_index=is_index, tick_s=tick_s)
 
 
 def _tick_s(text: str) -> float | None:
@@ -151,23 +156,30 @@ def _tick_s(text: str) -> float | None:
     return next(sizes, None)
 
 
-def _rank(time: TimeColumn, grid: Grid) -> tuple[bool, float, bool, bool]:
-    """A time before an index; then the most even; then one that has a name and a unit."""
-    steps = np.diff(_values(time, grid))
+def _rank(time: TimeColumn, grid: Grid) -> tuple[bool, bool, float, bool, bool]:
+    """One that moves; a time before an index; the most even; with a unit; as a number."""
+    steps = np.diff(time.first_values(grid))
     usual = np.median(steps) if len(steps) else 0
     uneven = np.mean(np.abs(steps - usual) > 0.01 * usual) if usual > 0 else 2
-    return time.is_index, round(float(uneven), 1), time.tick_s is None, time.is_stamps
+    return not steps.any(), time.is_index, round(float(uneven), 1), not time.tick_s, time.is_stamps
 
 
-def _refuse_leads_in_turn(grid: Grid) -> None:
-    """A table of (time, lead, value) would pass for one lead at a multiple of the rate."""
-    for index, name in enumerate(grid.names):
-        column = grid.column(index)
-        cycle = len(set(column))
-        is_label = grid.holds[index] is Holds.TEXT or re.search(r"(?i)lead|chan|sensor|type", name)
-        if is_label and 1 < cycle < len(column) / 8 and column[cycle:] == column[:-cycle]:
-            raise InputError(
-                f"The rows take turns between {cycle} signals, as column {index + 1} shows. Save "
-                "the table with one column for each lead.",
-                "ambiguous_file",
-            )
+def _refuse_if_misleading(column: Column, holds: Holds, grid: Grid) -> None:
+    texts = grid.column(column.index)
+    cycle = len(set(texts))
+    is_label = holds is Holds.TEXT or re.fullmatch(
+        r"(?i)(lead|channel|sensor)[ _]?(id|no)?", column.name
+    )
+    if is_label and 1 < cycle < len(texts) / 8 and texts[cycle:] == texts[:-cycle]:
+        # A table of (time, lead, value) would pass for one lead at a multiple of the rate.
+        raise InputError(
+            f"The rows take turns between {cycle} signals, as column {column.index + 1} shows. "
+            "Save the table with one column for each lead.",
+            "ambiguous_file",
+        )
+    if holds is Holds.TEXT and cycle > 20 and labels.kind_of(column.name, "") is Kind.ECG:
+        raise InputError(
+            f"The column {column.name!r} holds text such as {max(texts, key=len)[:40]!r}. Save it "
+            "with one plain number in each cell.",
+            "ambiguous_file",
+        )

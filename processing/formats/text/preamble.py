@@ -26,17 +26,15 @@ def read_preamble(grid: Grid, plan: Plan) -> None:
     """Complete the plan. Names and birth dates stand here too, and are never looked at."""
     if not any(device(grid, plan) for device in (_opensignals, _labchart, _biopac, _apple)):
         _plain_words(grid, plan)
-        if any(name.lower() == "sensor timestamp" for name in grid.names):
-            plan.format = "Polar"
 
 
 def _number(text: str) -> float:
-    return cells.to_number(text, "," if "," in text else ".")
+    return cells.to_number(text.strip(), "," if "," in text else ".")
 
 
 def _plain_words(grid: Grid, plan: Plan) -> None:
     for line in grid.preamble:
-        text = line.casefold()
+        text = line[:300].casefold()
         if rate := _RATE.search(text):
             fs = _number(rate[2]) * (1000 if "khz" in (rate[1], rate[3]) else 1)
             is_grouped = fs < 10 and re.fullmatch(r"\d[.,]\d{3}", rate[2])
@@ -44,8 +42,12 @@ def _plain_words(grid: Grid, plan: Plan) -> None:
         elif (unit := _UNIT.search(text)) and labels.is_unit(unit[1]):
             for column in plan.signals:
                 column.unit = column.unit or unit[1]
-        elif re.search(r"start|record|acqui", text) and (when := _MOMENT.search(line)):
-            plan.start = plan.start or from_digits(when[0])
+    plan.start = _stated_start(grid.preamble)
+
+
+def _stated_start(lines: list[str]) -> datetime | None:
+    keyed = (_MOMENT.search(line) for line in lines if re.search(r"(?i)start|record|acqui", line))
+    return next((from_digits(match[0]) for match in keyed if match), None)
 
 
 def _apple(grid: Grid, plan: Plan) -> bool:
@@ -54,7 +56,7 @@ def _apple(grid: Grid, plan: Plan) -> bool:
     values = [cells.clean(pair[1].rstrip(",;\t")) for pair in pairs if len(pair) == 2]
     values = [value for value in values if value]
     rates = [m[1] for value in values if (m := re.fullmatch(r"(\d{3}(?:[.,]\d+)?)\s*\D+", value))]
-    is_apple = any(value.startswith("Watch") for value in values) and len(plan.signals) == 1
+    is_apple = any("Watch" in value for value in values) and len(plan.signals) == 1
     if not (is_apple and rates and labels.mv_per(values[-1])):
         return False
     lead = values[-2] if labels.is_impersonal(values[-2]) else "Lead I"
@@ -74,7 +76,7 @@ def _opensignals(grid: Grid, plan: Plan) -> bool:
     plan.signals, plan.events = [], []
     for device in devices:
         plan.signals += _opensignals_columns(device, len(plan.signals))
-    if not devices or len(plan.signals) > len(grid.holds):
+    if not devices or len(plan.signals) > grid.width:
         raise damaged("OpenSignals", "its header does not describe its columns")
     first = devices[0]
     plan.format, plan.fs, plan.time = "OpenSignals", float(first["sampling rate"]), None
@@ -133,7 +135,7 @@ def _labchart(grid: Grid, plan: Plan) -> bool:
 def _biopac(grid: Grid, plan: Plan) -> bool:
     """AcqKnowledge's text: the interval, the channel count, and a name and a unit for each."""
     lines = [line.strip() for line in grid.preamble]
-    match = re.search(rf"^{_VALUE} msec/sample\n(\d+) channels?$", "\n".join(lines), re.MULTILINE)
+    match = re.search(rf"^{_VALUE} msec/sample.*\n(\d+) channels?$", "\n".join(lines), re.MULTILINE)
     if not match:
         return False
     at = "\n".join(lines)[: match.end()].count("\n") + 1
@@ -141,8 +143,9 @@ def _biopac(grid: Grid, plan: Plan) -> bool:
     _name_last(grid, plan, described[0::2], described[1::2])
     plan.format, plan.fs, plan.time = "BIOPAC text", 1000 / _number(match[1]), None
     lengths = [grid.rows[0][column.index] for column in plan.signals]
-    if "CH" in lines[-1] and all(cell.isdigit() for cell in lengths):
+    if "CH" in lines[-1] and not grid.rows[0][0] and all(cell.isdigit() for cell in lengths):
         grid.first_line += 1  # the row under the header holds each channel's length
+    plan.start = _stated_start(lines)
     return True
 
 
@@ -152,7 +155,7 @@ def _name_last(grid: Grid, plan: Plan, names: list[str], units: list[str]) -> No
         k + 1 for k, holds in enumerate(grid.holds) if holds not in (Holds.NOTHING, Holds.TEXT)
     )
     first = max(width - len(names), plan.time.index + 1 if plan.time and not plan.time.index else 0)
-    if first + len(names) > len(grid.holds):
+    if first + len(names) > grid.width:
         raise damaged("text", "its header names more channels than it has columns")
     plan.signals = [
         Column(index, name, unit, cells.decimal_mark(grid.column(index)))

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from . import cells, stamps
@@ -14,6 +15,7 @@ from .grid import SPACES, Grid, Holds, split
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+_LONGEST_FOOTER = 50  # rows
 
 
 class Rows(NamedTuple):
@@ -29,65 +31,43 @@ class RowParser:
         self.n_bad_cells = self.n_blank_rows = 0
         self._count = self._counted = np.nan
         self._event_texts = {column.index: "" for column in plan.events}
-        self._numeric = [
-            *plan.signals,
-            *([plan.time] if plan.time and not plan.time.is_stamps else []),
-        ]
+        self._numeric = list(plan.signals)
+        if plan.time and not plan.time.is_stamps:
+            self._numeric.append(plan.time)
         marks = Counter(column.mark for column in self._numeric if column.mark)
         self._mark = marks.most_common(1)[0][0] if marks else "."
-        self._is_one_column = grid.usual_width == 1 and not grid.is_double_spaced
-        titles = {
-            line.strip().encode() for line in grid.preamble[-2:] if re.search(r"[a-zA-Z]", line)
-        }
-        self._skipped = re.compile(
-            rb"^(?:#(?![A-Z/0]{2,6}[!?]?(?:[\s,;]|$)).*%s)\n"
-            % b"".join(b"|" + re.escape(title) for title in titles),
-            re.MULTILINE,
-        )
+        self._blank_is_sample = grid.width == 1 and not grid.is_double_spaced
+        headers = [re.escape(line) for line in grid.preamble[-2:] if re.search(r"[a-zA-Z]", line)]
+        remarks = [rf"(?!{cells.ERROR}(?:[\s,;]|$))#.*", *headers]
+        self._remarks = re.compile(f"^(?:{'|'.join(remarks)})\n".encode(), re.MULTILINE)
 
     def parse(self, block: bytes, is_last: bool) -> Rows:
         frame = self._frame(block)
         if any(frame[str(column.index)].dtype.kind not in "fiu" for column in self._numeric):
-            block = self._skipped.sub(b"", block)  # comments, and a header that comes again
-            frame = self._frame(block)
-        values = np.empty((len(frame), len(self.plan.signals)), np.float32)
-        is_bad = np.zeros(values.shape, bool)
-        for place, column in enumerate(self.plan.signals):
-            numbers, is_bad[:, place] = self._numbers(frame, column)
-            values[:, place] = np.where(np.abs(numbers) < 1e30, numbers, np.nan)
-        self._blank_short_rows(block, values, is_bad)
+            block, n_remarks = self._remarks.subn(b"", block)  # comments, and headers come again
+            frame = self._frame(block) if n_remarks else frame
+        values, is_bad = self._values(frame, block)
         times, keep = self._times(frame, values)
-        if is_last:  # lines of words below the table
-            good = np.flatnonzero(~is_bad.any(axis=1) & ~np.isnan(values).all(axis=1))
-            end = good[-1] + 1 if len(good) else 0
-            if times is None and is_bad[end:].any() and len(frame) - end < 50:
-                keep[end:] = False
+        if is_last and times is None:
+            keep[_footer_start(values, is_bad) :] = False
         if not keep.all():
             frame, values, is_bad = frame[keep], values[keep], is_bad[keep]
             times = None if times is None else times[keep]
         self.n_bad_cells += int(is_bad.sum())
-        if self._is_one_column and (block.startswith(b"\n") or b"\n\n" in block):
-            self.n_blank_rows += len(re.findall(rb"(?m)^\n", block))
+        if self._blank_is_sample and np.isnan(values).any():
+            self.n_blank_rows += len(re.findall(rb"(?m)^ *\n", block))
         return Rows(values, times, self._events(frame))
 
     def _frame(self, block: bytes) -> Any:
-        import pandas as pd
-
         grid, time = self.grid, self.plan.time
         kinds: dict[int, Any] = {column.index: object for column in self.plan.events}
         kinds |= {c.index: object for c in self._numeric if c.mark not in (None, self._mark)}
         if time and time.is_stamps:
             kinds |= {k: f"S{stamps.WIDTH}" for k in (time.index, time.date_index) if k is not None}
         separator = " " if grid.delimiter == SPACES else grid.delimiter
-        header = separator.join(map(str, range(len(grid.holds)))).encode() + b"\n"
-        quote = grid.quote.encode()
-        if quote in block:  # a stray quote would swallow the lines after it
-            block = b"\n".join(
-                line.replace(quote, b"") if line.count(quote) % 2 else line
-                for line in block.split(b"\n")
-            )
+        header = separator.join(map(str, range(self.plan.width))).encode() + b"\n"
         return pd.read_csv(
-            io.BytesIO(header + block.replace(b"\0", b"?")),
+            io.BytesIO(header + _without_stray(block, grid.quote.encode()).replace(b"\0", b"?")),
             sep=grid.delimiter,
             quotechar=grid.quote,
             decimal=self._mark,
@@ -96,51 +76,79 @@ class RowParser:
             na_values=list(cells.MISSING_WORDS),
             index_col=False,
             skipinitialspace=grid.delimiter not in (" ", "\t"),
-            skip_blank_lines=not self._is_one_column,
+            skip_blank_lines=not self._blank_is_sample,
             low_memory=False,
         )
 
+    def _values(self, frame: Any, block: bytes) -> tuple[NDArray[np.float32], Flags]:
+        """(rows, signals), and which cells were lost to something that is no number."""
+        values = np.empty((len(frame), len(self.plan.signals)), np.float32)
+        is_bad = np.zeros(values.shape, bool)
+        for place, column in enumerate(self.plan.signals):
+            numbers, is_bad[:, place] = self._numbers(frame, column)
+            with np.errstate(over="ignore"):
+                values[:, place] = numbers
+        if (is_askew := self._askew(block, len(frame))) is not None:
+            is_bad[is_askew] |= ~np.isnan(values[is_askew])
+            values[is_askew] = np.nan
+        return values, is_bad
+
     def _numbers(self, frame: Any, column: Column) -> tuple[Floats, Flags]:
-        """The values, and which cells held something other than a number or a missing one."""
         series = frame[str(column.index)]
         if series.dtype.kind in "fiub":
             return series.to_numpy(np.float64), np.zeros(len(series), bool)
         codes, distinct = series.factorize()
         texts = [cells.clean(str(text)) for text in distinct] + [""]
-        numbers = np.array([cells.to_number(text, column.mark or self._mark) for text in texts])
-        is_bad = np.isnan(numbers) & ~np.array([cells.is_missing(text) for text in texts])
+        column.mark = column.mark or cells.decimal_mark(texts)  # a flat start shows none
+        numbers = np.array([cells.to_number(t, column.mark, column.unit) for t in texts])
+        is_bad = np.isnan(numbers)
+        is_bad[is_bad] = [not cells.is_missing(texts[k]) for k in np.flatnonzero(is_bad)]
         return numbers[codes], is_bad[codes]
 
-    def _blank_short_rows(self, block: bytes, values: NDArray[np.float32], is_bad: Flags) -> None:
-        """With spaces between the columns, nothing tells which cell a short row lacks."""
-        grid = self.grid
-        if (
-            grid.delimiter == SPACES
-            and grid.holds[-1] is Holds.NUMBERS
-            and np.isnan(values[:, -1]).any()
-        ):
-            widths = np.array([len(line.split()) for line in block.split(b"\n") if line.strip()])
-            if len(widths) == len(values):
-                is_short = widths < grid.usual_width
-                is_bad[is_short] |= ~np.isnan(values[is_short])
-                values[is_short] = np.nan
+    def _askew(self, block: bytes, n_rows: int) -> Flags | None:
+        """Rows whose cells cannot be told to their columns.
+
+        Those are rows with more numbers than there are columns, as when a line break is lost,
+        and, with spaces between the columns, rows with too few.
+        """
+        grid, width = self.grid, self.plan.width
+        if grid.delimiter == SPACES:
+            data = np.frombuffer(block, np.uint8)
+            n_breaks = int(np.count_nonzero((data[:-1] > 32) & (data[1:] <= 32))) - n_rows
+        else:
+            n_breaks = block.count(grid.delimiter.encode())
+        if n_breaks == n_rows * (grid.width - 1) or Holds.TEXT in grid.holds:
+            return None
+        lines = [line for line in block.split(b"\n")[:-1] if line.strip() or self._is_row(line)]
+        if len(lines) != n_rows:
+            return None
+        separator = None if grid.delimiter == SPACES else grid.delimiter.encode()
+        counts = np.array([len(line.split(separator)) for line in lines])
+        is_askew = (counts < grid.width) & (separator is None)
+        for row in np.flatnonzero(counts > width).tolist():
+            extra = split(lines[row].decode(), grid.delimiter, grid.quote)[width:]
+            is_askew[row] = any(map(cells.is_number, extra)) and grid.width == width
+        return is_askew
+
+    def _is_row(self, blank: bytes) -> bool:
+        return self._blank_is_sample or self.grid.delimiter.encode() in blank
 
     def _times(self, frame: Any, values: NDArray[np.float32]) -> tuple[Floats | None, Flags]:
         """Each row's time, and which rows are samples. One with values but no time is."""
         if not (time := self.plan.time):
             return None, np.ones(len(frame), bool)
         if time.is_stamps:
-            texts = _stamp_cells(frame, time)
-            times = self.clock.seconds(texts)
-            is_words = np.isnan(times)
-            is_words[is_words] = [
-                bool(re.search(rb"[a-zA-Z]{3}", t)) and t.lower() != b"nan" for t in texts[is_words]
-            ]
+            times = self.clock.seconds(_stamp_cells(frame, time))
         else:
-            times, is_words = self._numbers(frame, time)
-        is_untimed = np.isnan(times)
-        is_words[is_untimed] |= np.isnan(values[is_untimed]).all(axis=1)
-        return self._unwrapped(times, time.modulus) if time.modulus else times, ~is_words
+            times, _ = self._numbers(frame, time)
+        keep = ~np.isnan(times)
+        for row in np.flatnonzero(~keep & ~np.isnan(values).all(axis=1)).tolist():
+            cell = frame[str(time.index)].iat[row]
+            text = cells.clean(
+                cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+            )
+            keep[row] = cells.is_missing(text) or bool(re.search(rf"\d|{cells.ERROR}", text))
+        return self._unwrapped(times, time.modulus) if time.modulus else times, keep
 
     def _unwrapped(self, counts: Floats, modulus: int) -> Floats:
         valid = np.isfinite(counts)
@@ -166,6 +174,47 @@ class RowParser:
         return events
 
 
+def without_cut_row(block: bytes, grid: Grid) -> tuple[bytes, bool]:
+    """The last block without its empty rows, and without its last row if that is cut short."""
+    whole, _, last = block.rpartition(b"\n")
+    is_cut = _is_cut(split(last.decode(), grid.delimiter, grid.quote), grid)
+    block = whole if is_cut else block
+    end = block.find(b"\n", len(block.rstrip(b"\n \t,;|")))
+    return (block if end < 0 else block[:end]) + b"\n", is_cut
+
+
+def _is_cut(row: list[str], grid: Grid) -> bool:
+    """Whether a row without a line end lacks cells, or decimals that all the others have."""
+    if not any(row) or len(row) > grid.width or re.match(r"[^\W\d]|#", row[0]):
+        return False
+    if len(row) < grid.filled_width or row[-1] == "-":
+        return True
+    if not cells.is_number(row[-1]):
+        return False
+    above = filter(cells.is_number, grid.column(len(row) - 1)[:-1])
+    return _decimals(row[-1]) < min(map(_decimals, above), default=0)
+
+
+def _decimals(cell: str) -> int:
+    match = re.search(r"[.,](.*)", cell)
+    return len(match[1]) if match else 0
+
+
+def _without_stray(block: bytes, quote: bytes) -> bytes:
+    """A quote that is never closed would swallow the lines after it."""
+    if quote not in block:
+        return block
+    lines = block.split(b"\n")
+    return b"\n".join(line.replace(quote, b"") if line.count(quote) % 2 else line for line in lines)
+
+
+def _footer_start(values: NDArray[np.float32], is_bad: Flags) -> int:
+    """Where lines of words begin below the table, such as "Mean,0.3" or "End of file"."""
+    good = np.flatnonzero(~is_bad.any(axis=1) & ~np.isnan(values).all(axis=1))
+    end = int(good[-1]) + 1 if len(good) else 0
+    return end if is_bad[end:].any() and len(values) - end < _LONGEST_FOOTER else len(values)
+
+
 def _stamp_cells(frame: Any, time: TimeColumn) -> NDArray[np.bytes_]:
     def texts(index: int) -> NDArray[np.bytes_]:
         column = np.asarray(frame[str(index)]).astype(f"S{stamps.WIDTH}")
@@ -174,24 +223,3 @@ def _stamp_cells(frame: Any, time: TimeColumn) -> NDArray[np.bytes_]:
     if time.date_index is None:
         return texts(time.index)
     return np.strings.add(np.strings.add(texts(time.date_index), b" "), texts(time.index))
-
-
-def without_cut_row(block: bytes, grid: Grid) -> tuple[bytes, bool]:
-    """The last block without its empty rows, and without its last row if that is cut short."""
-    whole, _, last = block.rpartition(b"\n")
-    row = split(last.decode(), grid.delimiter, grid.quote)
-    is_cut = False
-    if last.strip(b" \t,;|") and last[:1] in b"-+.'\" 0123456789" and len(row) <= len(grid.holds):
-        above = [cell for cell in grid.column(len(row) - 1)[:-1] if cell]
-        decimals = {len(m[1]) if (m := re.search(r"[.,](\d*)$", cell)) else 0 for cell in above}
-        own = len(m[1]) if (m := re.search(r"[.,](\d*)$", row[-1])) else 0
-        is_short = len(row) <= max(
-            k for k in range(grid.usual_width) if grid.holds[k] is not Holds.NOTHING
-        )
-        is_number = grid.holds[len(row) - 1] is Holds.NUMBERS
-        is_cut = is_short or (
-            is_number and bool(row[-1]) and own < min(decimals, default=0) and not row[-1].isalpha()
-        )
-    block = whole if is_cut else block
-    end = block.find(b"\n", len(block.rstrip(b"\n \t,;|")))
-    return (block if end < 0 else block[:end]) + b"\n", is_cut

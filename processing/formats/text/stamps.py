@@ -27,6 +27,7 @@ _TIME = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt)? ?"
     r"(?:(?P<sign>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?)?"
 )
+_LIKE_DATE = re.compile(r"\d[-/.] ?\d\d?[-/.] ?\d|^[^:]*[^\W\d]{3}[^:]*\d\d$")
 _DATES = [
     re.compile(pattern)
     for pattern in (
@@ -55,7 +56,7 @@ def is_stamp(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
-    shape = _shape_of(f"{cell} 0:00:00") if len(cell) > 5 and not cell.isdigit() else None
+    shape = _shape_of(f"{cell} 0:00:00") if _LIKE_DATE.search(cell) else None
     return shape is not None and "year" in shape.spans
 
 

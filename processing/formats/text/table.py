@@ -4,21 +4,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from itertools import chain, zip_longest
+from itertools import chain
 from pathlib import Path
 
-from ... import limits
+import numpy as np
+
 from ...errors import InputError
 from ...scratch import SampleFile
-from .. import ranges
+from .. import encoding, ranges
 from ..moments import IN_UTC
 from ..source import EXPORT_ADVICE, Channel, Event, Options, Source, column
-from . import cells, encoding, stamps
-from .columns import Plan, TimeColumn, check_signals, plan_columns
-from .grid import SAMPLE_LINES, Grid, find_grid
+from ..timeline import LIKELY_HZ, Timeline, gap_warnings
+from . import sideways
+from .columns import Plan, check_signals, plan_columns
+from .grid import Grid, find_grid
 from .preamble import read_preamble
 from .rows import RowParser, without_cut_row
-from .timeline import LIKELY_HZ, Timeline
 
 FIRST_BYTES = 1 << 20
 _BLOCK_BYTES = 4 << 20
@@ -29,7 +30,7 @@ _TICK_NAMES = {
     1e-9: "nanoseconds",
     86400: "days",
 }
-_WIDE = 500  # cells in a line, from which the samples must run along it
+_MOST_EVENTS = 100_000
 
 
 def read(path: Path, options: Options) -> Source:
@@ -39,9 +40,14 @@ def read(path: Path, options: Options) -> Source:
 
 def read_blocks(blocks: Iterator[bytes], options: Options) -> Source:
     """Read a table from blocks of whole lines in UTF-8. A quick look takes the first only."""
-    first, blocks = _upright(next(blocks, b""), blocks)
-    lines = first.decode().split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
-    grid = find_grid(lines)
+    first = next(blocks, b"")
+    if first.lstrip()[:1] in b"{[" and b'":' in first[:1000]:
+        raise InputError(
+            f"This is JSON, in a layout of its own. {EXPORT_ADVICE}", "unsupported_format"
+        )
+    if mark := sideways.delimiter(first):
+        first = sideways.turned(chain([first], blocks), mark)
+    grid = find_grid(first.decode())
     plan = plan_columns(grid)
     read_preamble(grid, plan)
     check_signals(plan)
@@ -56,33 +62,6 @@ def read_blocks(blocks: Iterator[bytes], options: Options) -> Source:
     return table.source(options, is_whole=True)
 
 
-def _upright(first: bytes, rest: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Turn a table that has one lead a row, as `savetxt` and MATLAB often leave it."""
-    if first.lstrip()[:1] in b"{[" and b'":' in first[:1000]:
-        raise InputError(
-            f"This is JSON, in a layout of its own. {EXPORT_ADVICE}", "unsupported_format"
-        )
-    line = first.rstrip().rpartition(b"\n")[2]
-    mark = next((m for m in (b"\t", b";", b",", b" ") if line.count(m) > _WIDE), None)
-    if not mark:
-        return first, rest
-    data = bytearray()
-    for block in chain([first], rest):
-        data += block
-        limits.check_in_memory(30 * len(data))
-    lines = [bytes(line).strip(b"[] ") for line in data.split(b"\n") if line.count(mark) > _WIDE]
-    if len(lines) > limits.LEADS.value + 1:
-        raise InputError(
-            f"The table has {len(lines)} rows of over {_WIDE} values: it looks like a set of "
-            "excerpts, one a row. Save a recording with one sample a row and one lead a column.",
-            "no_ecg",
-        )
-    rows = zip_longest(
-        *(line.split(None if mark == b" " else mark) for line in lines), fillvalue=b""
-    )
-    return b"".join(b";".join(row) + b"\n" for row in rows), iter(())
-
-
 class _Table:
     def __init__(self, grid: Grid, plan: Plan) -> None:
         self.grid, self.plan = grid, plan
@@ -90,7 +69,8 @@ class _Table:
         self.timeline = Timeline()
         self.file = SampleFile(len(plan.signals))
         self.events: list[tuple[int, str]] = []
-        self.warnings = list(plan.warnings)
+        self.n_events = 0
+        self.warnings: list[str] = []
 
     def add(self, block: bytes, is_last: bool) -> None:
         if is_last:
@@ -100,7 +80,9 @@ class _Table:
         values, times, events = self.parser.parse(block, is_last)
         if times is not None:
             self.timeline.add(times, self.file.n_rows)
-        self.events += [(self.file.n_rows + row, text) for row, text in events]
+        self.n_events += len(events)
+        room = _MOST_EVENTS - len(self.events)
+        self.events += [(self.file.n_rows + row, text) for row, text in events[:room]]
         if len(values):
             self.file.append(values)
 
@@ -111,13 +93,14 @@ class _Table:
         n_rows, rows = self.file.n_rows, ranges.shared(self.file.read)
         runs = self.timeline.runs(n_rows)
         for place, own in enumerate(self.plan.signals):
-            stored = ranges.with_gaps(column(rows, place), n_rows, runs.firsts, runs.places)
-            channel = Channel(own.name, own.unit, fs, runs.n_samples, stored, own.scale, own.zero)
-            source.channels.append(replace(channel, is_ecg=own.is_ecg))
+            channel = Channel(
+                own.name, own.unit, fs, n_rows, column(rows, place), own.scale, own.zero
+            )
+            source.channels.append(runs.spread(replace(channel, is_ecg=own.is_ecg)))
         rate = fs or options.fs or 1
-        source.events = [Event(runs.sample_of(row) / rate, 0, text) for row, text in self.events]
+        source.events = [Event(runs.place_of(row) / rate, 0, text) for row, text in self.events]
         source.start = source.start or self._start_by_clock()
-        source.warnings = self.warnings + runs.warnings + self._losses()
+        source.warnings = self.warnings + gap_warnings(runs) + self._losses()
         return source
 
     def _rate(self, source: Source, options: Options) -> float | None:
@@ -137,7 +120,7 @@ class _Table:
             self.warnings.append(
                 "Time stamps repeat or jitter. The rows were taken as evenly spaced."
             )
-        source.start = source.start or self._start_by_epoch(time, tick_s)
+        source.start = source.start or self._start_by_epoch(tick_s)
         fs = timeline.rate_hz(tick_s)
         if stated and not math.isclose(stated, fs, rel_tol=0.005):
             self.warnings.append(
@@ -178,11 +161,10 @@ class _Table:
         return None
 
     def _first_tick(self) -> float:
-        time = self.plan.time
-        texts = filter(cells.is_number, self.grid.column(time.index) if time else ())
-        return cells.to_number(next(texts, ""), (time and time.mark) or ".")
+        values = self.plan.time.first_values(self.grid) if self.plan.time else np.empty(0)
+        return float(values[0]) if len(values) else math.nan
 
-    def _start_by_epoch(self, time: TimeColumn, tick_s: float) -> datetime | None:
+    def _start_by_epoch(self, tick_s: float) -> datetime | None:
         seconds = self._first_tick() * tick_s
         if self.plan.clock or not 1e9 < seconds < 4.1e9:
             return None
@@ -192,15 +174,9 @@ class _Table:
         return datetime(1970, 1, 1) + timedelta(seconds=seconds)
 
     def _start_by_clock(self) -> datetime | None:
-        own, clock = self.plan.clock, self.parser.clock
-        if own and own is not self.plan.time and not (self.plan.time and self.plan.time.is_stamps):
-            dates = (
-                [""] * len(self.grid.rows)
-                if own.date_index is None
-                else self.grid.column(own.date_index)
-            )
-            texts = zip(dates, self.grid.column(own.index), strict=True)
-            clock.seconds(stamps.as_bytes([" ".join(pair) for pair in texts]))
+        clock = self.parser.clock
+        if self.plan.clock and not (self.plan.time and self.plan.time.is_stamps):
+            clock.seconds(self.plan.clock.first_stamps(self.grid))
         if clock.is_date_unclear:
             self.warnings.append(
                 "The dates do not show whether day or month comes first, so only the time of day "
@@ -209,10 +185,15 @@ class _Table:
         return clock.start
 
     def _losses(self) -> list[str]:
-        counts = {
-            "Cells that are not numbers were taken as missing samples "
-            f"({self.parser.n_bad_cells}).": self.parser.n_bad_cells,
-            "Blank lines within the single column were taken as missing samples "
-            f"({self.parser.n_blank_rows}). If not, remove them.": self.parser.n_blank_rows,
-        }
-        return [warning for warning, count in counts.items() if count]
+        n_bad, n_blank = self.parser.n_bad_cells, self.parser.n_blank_rows
+        losses = []
+        if n_bad:
+            losses.append(f"Cells that are not numbers were taken as missing samples ({n_bad}).")
+        if n_blank:
+            losses.append(
+                f"Blank lines within the single column were taken as missing samples ({n_blank}). "
+                "If they are not, remove them."
+            )
+        if self.n_events > _MOST_EVENTS:
+            losses.append(f"Only the first {_MOST_EVENTS} of {self.n_events} events were kept.")
+        return losses

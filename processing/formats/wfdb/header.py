@@ -18,6 +18,7 @@ _RECORD = re.compile(
 _FORMAT = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
 _GAIN = re.compile(rf"({_NUMBER})(?:\(({_NUMBER})\))?(?:/(\S*))?")
 _SEGMENT = re.compile(r"(\S+)\s+(\d+)")
+_LONGEST_LINE = 512  # twice what the format allows
 NO_FILE = "~"
 
 
@@ -108,7 +109,7 @@ def _lines(data: bytes) -> list[str]:
         text = data.decode("utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("latin-1")
-    return [line.strip() for line in re.split(r"[\r\n]", text) if line.strip()]
+    return [line.strip()[:_LONGEST_LINE] for line in re.split(r"[\r\n]", text) if line.strip()]
 
 
 def _signal(line: str, place: int) -> Signal:

@@ -100,5 +100,5 @@ def _without_calibration(leads: Stored, fs: float, uv: float) -> Stored:
     """An eleventh second that holds the 1 mV pulse would pass for a wide beat."""
     end = round(10 * fs)
     tail = leads[0, end:] * uv
-    is_square = len(tail) == round(fs) and np.mean(np.isin(tail, (0, 1000))) > 0.9
-    return leads[:, :end] if is_square else leads
+    has_plateau = len(tail) == round(fs) and tail.max() >= 250 and np.mean(tail == tail.max()) > 0.1
+    return leads[:, :end] if has_plateau else leads

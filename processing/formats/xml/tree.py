@@ -10,8 +10,8 @@ from defusedxml.ElementTree import DefusedXMLParser
 from ... import limits
 from ...errors import InputError
 from .. import ranges
+from ..encoding import encoding_of
 from ..source import damaged
-from ..text.encoding import encoding_of
 
 _ELEMENT_BYTES = 300
 

@@ -6,37 +6,17 @@ all the other steps together, so that rounding averages out. Times are in ticks 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .ranges import Runs
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
 LIKELY_HZ = (40, 8000)
 _WINDOW = 256  # anchors: how long a late stamp may take to catch up
 _SHORT_GAP = 20  # samples: short enough to be counted exactly
-
-
-class Runs(NamedTuple):
-    """Unbroken runs of rows: the one from row firsts[k] begins at sample places[k]."""
-
-    firsts: Rows
-    places: Rows
-    n_samples: int
-
-    def sample_of(self, row: int) -> int:
-        run = np.searchsorted(self.firsts, row, side="right") - 1
-        return int(row + self.places[run] - self.firsts[run])
-
-    @property
-    def warnings(self) -> list[str]:
-        if len(self.firsts) == 1:
-            return []
-        return [
-            "The times show that rows are missing. They were kept as gaps "
-            f"({len(self.firsts) - 1}, of {self.places[-1] - self.firsts[-1]} samples in all)."
-        ]
 
 
 class Timeline:
@@ -95,7 +75,7 @@ class Timeline:
         missing = np.nan_to_num(np.clip(np.round(ticks / self.period - rows), 1, 1e12), nan=1)
         firsts = np.r_[0, after].astype(np.int64)
         shifts = np.r_[0, np.cumsum(missing)].astype(np.int64)
-        return Runs(firsts, firsts + shifts, n_rows + int(shifts[-1]))
+        return Runs(firsts, firsts + shifts, n_rows)
 
     def _all_gaps(self) -> Floats:
         return np.concatenate([np.empty((0, 3)), *self._gaps]).T
@@ -173,6 +153,15 @@ class Timeline:
             is_broken = len(part) > 20 and is_gap[part].mean() > 0.7
             if is_broken or abs(ticks[part].sum() - expected) > slack:
                 self.fault = self.fault or "is not evenly spaced"
+
+
+def gap_warnings(runs: Runs) -> list[str]:
+    if not runs.n_missing:
+        return []
+    return [
+        "The times show that rows are missing. They were kept as gaps "
+        f"({len(runs.firsts) - 1}, of {runs.n_missing} samples in all)."
+    ]
 
 
 def _is_rounding(ticks: Floats, rows: Rows, usual: float) -> NDArray[np.bool_]:

@@ -1,0 +1,321 @@
+"""Text as people save it gives the same result as a clean file."""
+
+import json
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from processing import InputError, read
+from processing.errors import MissingOption
+from processing.formats import inspect, reading
+from processing.formats.text import table
+
+from .signals import PATIENT, assert_same, ecg, warned
+from .writers import microvolts
+
+MV = ecg(400)
+KNOWN = {"fs": 250, "unit": "mV"}
+HEADER = "Time (s),II (mV),V5 (mV)"
+ROWS = [f"{k / 250:.3f},{one:.3f},{two:.3f}" for k, (one, two) in enumerate(MV)]
+BARE = [row.partition(",")[2] for row in ROWS]
+ONE = [f"{value:.3f}" for value in MV[:, 0]]
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(lines, encoding="utf-8", end="\n", **options):
+        (tmp_path / "f.csv").write_bytes((end.join(lines) + end).encode(encoding))
+        return read(tmp_path / "f.csv", **options)
+
+    return load
+
+
+def swapped(lines, *pairs):
+    for old, new in pairs:
+        lines = [line.replace(old, new) for line in lines]
+    return lines
+
+
+def changed(mv, where, value=np.nan):
+    copy = mv.copy()
+    copy[where] = value
+    return copy
+
+
+SAME = {
+    "semicolons and decimal commas": swapped([HEADER, *ROWS], (",", ";"), (".", ",")),
+    "tabs": swapped([HEADER, *ROWS], (",", "\t")),
+    "bars": swapped([HEADER, *ROWS], (",", "|")),
+    "spaces": swapped([HEADER, *ROWS], (",", " ")),
+    "spaces and decimal commas": swapped([HEADER, *ROWS], (",", " "), (".", ",")),
+    "aligned": ["".join(f"{cell:>12}" for cell in line.split(",")) for line in [HEADER, *ROWS]],
+    "comma and space": swapped([HEADER, *ROWS], (",", ", ")),
+    "quoted decimal commas": [
+        HEADER,
+        *swapped([f'"{r}"' for r in ROWS], (",", '";"'), (".", ","), (";", ",")),
+    ],
+    "trailing delimiters": [f"{line},," for line in [HEADER, *ROWS]],
+    "titles": [f"ECG of {PATIENT},,", "Age,45", "2024", "2024-01-05", "", HEADER, "-----", *ROWS],
+    "sep line": ["sep=;", *swapped([HEADER, *ROWS], (",", ";"))],
+    "row of units": ["Time,II,V5", "[s],[mV],[mV]", *ROWS],
+    "row of dashes": [HEADER, "s,-,-", *ROWS],
+    "unit above": ["# Units: mV", "# t,II,V5", *ROWS],
+    "unit as suffix": ["TIME_S,II_MV,V5/mv", *ROWS],
+    "unit in cells": ["t,II,V5", *("{} s,{} mV,{}mV".format(*row.split(",")) for row in ROWS)],
+    "blank rows": ["", HEADER, "", *ROWS[:99], "", ",,", "  ", *ROWS[99:], "", ",,"],
+    "double spaced": [part for line in [HEADER, *ROWS] for part in (line, "")],
+    "comments and a header again": [HEADER, *ROWS[:99], "# pause, 2", HEADER, *ROWS[99:]],
+    "footer": [HEADER, *ROWS, "Mean,0.1,0.2", "End of file"],
+    "row numbers without a name": [HEADER, *(f"{k + 1},{row}" for k, row in enumerate(ROWS))],
+    "index beside time": [f",{HEADER}", *(f"{k},{row}" for k, row in enumerate(ROWS))],
+    "time last": ["II (mV),V5 (mV),time", *(f"{row},{k / 250}" for k, row in enumerate(BARE))],
+    "text columns": [f"id,{HEADER},ok", *(f"{PATIENT},{row},it's fine" for row in ROWS)],
+    "typographic minus": swapped([HEADER, *ROWS], ("-", "−")),
+    "exponents": [HEADER, *(",".join(f"{float(c):.6E}" for c in row.split(",")) for row in ROWS)],
+}
+
+
+@pytest.mark.parametrize("variant", SAME)
+def test_layouts(variant, load):
+    recording = load(SAME[variant])
+    assert (recording.fs, recording.leads, recording.warnings) == (250, ["II", "V5"], ())
+    assert_same(recording.samples(), MV)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "end"),
+    [
+        ("utf-8-sig", "\r\n"),
+        ("utf-16", "\r\n"),
+        ("utf-16-le", "\n"),
+        ("utf-16-be", "\r"),
+        ("utf-32", "\n"),
+        ("cp1252", "\r\r\n"),
+        ("cp850", "\r\n"),
+        ("mac-roman", "\r"),
+    ],
+)
+def test_encodings_and_line_endings(encoding, end, load):
+    rows = (f"{4 * k};{one};{two}" for k, (one, two) in enumerate(microvolts(MV)))
+    recording = load(["Gerät 5", "Zeit [ms];EKG 1 [µV];EKG 2 [µV]", *rows], encoding, end)
+    assert (recording.fs, recording.leads) == (250, ["EKG 1", "EKG 2"])
+    assert_same(recording.samples(), MV)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        BARE,
+        ROWS,
+        ["0,1", *BARE],
+        [",0,1", *(f"{k},{row}" for k, row in enumerate(BARE))],
+        [f"Recording of {PATIENT}", *BARE, "Mean,0.2"],
+        [",".join(map(str, lead)) for lead in np.tile(MV, (2, 1)).T],
+    ],
+)
+def test_tables_without_names(lines, load):
+    recording = load(lines, **KNOWN)
+    assert_same(recording.samples(0, 400), MV)
+    assert recording.n_samples in (400, 800)
+
+
+@pytest.mark.parametrize("header", [[], ["ecg"], [f"ECG of {PATIENT}"], [PATIENT], ["mV"]])
+@pytest.mark.parametrize("mark", ".,")
+def test_a_single_column_under_any_title(header, mark, load):
+    recording = load(header + swapped(ONE, (".", mark)), **KNOWN)
+    assert_same(recording.samples(), MV[:, :1])
+    assert PATIENT not in recording.leads[0]
+
+
+def test_a_long_flat_start_does_not_hide_the_decimal_mark(load):
+    recording = load(["I;II", *["0;0"] * 2000, *swapped(BARE, (",", ";"), (".", ","))], **KNOWN)
+    assert_same(recording.samples(2000), MV)
+
+
+def test_a_list_in_one_cell_is_read_without_the_cells_before_it(load):
+    row = f'2024-01-01,300,30,"[{",".join(ONE * 2)}]",0'
+    assert_same(load(["date,frequency,duration,signal,x", row], **KNOWN).samples(400), MV[:, :1])
+    with pytest.raises(InputError, match="set of recordings"):
+        load([row, row], **KNOWN)
+
+
+def test_two_columns_of_counts_are_not_one_with_decimal_commas(load):
+    counts = microvolts(MV) // 5 + 1024
+    recording = load([f"{one},{two}" for one, two in counts], fs=250, gain=200, baseline=1024)
+    assert_same(recording.samples(), (counts - 1024) / 200)
+
+
+@pytest.mark.parametrize("separator", [",", ".", " ", "'"])
+def test_thousands_separators(separator, load):
+    uv = microvolts(MV[:, 0]) * 3
+    rows = [f"{4 * k};{value:,}".replace(",", separator) for k, value in enumerate(uv)]
+    assert_same(load(["ms;ECG uV", *rows]).samples()[:, 0], uv / 1000)
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "inf", "#DIV/0!", "about 5"])
+@pytest.mark.parametrize("row", [0, 1, 200, 399])
+def test_a_cell_without_a_number_is_one_missing_sample(cell, row, load):
+    lines = [HEADER, *ROWS]
+    lines[row + 1] = f"{lines[row + 1].rpartition(',')[0]},{cell}"
+    recording = load(lines)
+    assert_same(recording.samples(), changed(MV, (row, 1)))
+    assert warned(recording, "not numbers") == (cell in ("#DIV/0!", "about 5"))
+
+
+@pytest.mark.parametrize("cell", ["", '""', "nan"])
+def test_an_empty_cell_in_a_single_column_is_no_dropped_row(cell, load):
+    recording = load(["ecg", *ONE[:99], cell, *ONE[100:]], **KNOWN)
+    assert_same(recording.samples(), changed(MV[:, :1], 99))
+    assert warned(recording, "Blank lines") == (not cell)
+
+
+def test_rows_whose_cells_cannot_be_told_to_their_columns_are_missing(load):
+    short = swapped([*BARE[:9], "0.5", *BARE[10:]], (",", "   "))
+    assert_same(load(short, **KNOWN).samples(), changed(MV, 9))
+    joined = load([HEADER, *ROWS[:9], ROWS[9] + ROWS[10], *ROWS[11:]])
+    assert_same(joined.samples(), changed(MV, slice(9, 11)))
+
+
+def test_a_stray_quote_swallows_no_rows(load):
+    assert_same(load([HEADER, *ROWS[:9], f'"{ROWS[9]}', *ROWS[10:]]).samples(), MV)
+
+
+def test_everything_unknown_is_asked_at_once_with_a_preview(load):
+    with pytest.raises(MissingOption) as asked:
+        load(["left,right", "0.5,", *BARE])
+    assert asked.value.fields == ("channels", "fs", "unit")
+    left, right = json.loads(json.dumps(asked.value.preview, allow_nan=False))["channels"]
+    assert (left["name"], left["values"][:2], right["values"][0]) == ("left", [0.5, MV[0, 0]], None)
+
+
+@pytest.mark.parametrize(
+    ("line", "fs"),
+    [
+        ("Sampling rate: 500 Hz", 500),
+        ("# fs=1 kHz", 1000),
+        ("Sample Rate (Hz),256.5", 256.5),
+        ("Abtastrate;1.000", 1000),
+    ],
+)
+def test_a_rate_above_the_table(line, fs, load):
+    assert (
+        load(["Heart rate: 72", "Notch frequency: 50 Hz", line, "II,V5", *BARE], unit="mV").fs == fs
+    )
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ([HEADER, *swapped(ROWS, (".", ","))], "both the separator and the decimal mark"),
+        ([HEADER, *ROWS[::-1]], "earliest first"),
+        ([HEADER, *ROWS, *ROWS], "backwards at row 401"),
+        (
+            [
+                "t,lead,value",
+                *(f"{k // 2 / 250},{'I' * (1 + k % 2)},{v}" for k, v in enumerate(ONE)),
+            ],
+            "take turns",
+        ),
+        (["t,ecg", *(f"{k / 250},x{v}" for k, v in enumerate(ONE))], "holds text"),
+        ([f"{k * 0.8:.3f} N" for k in range(99)], "list of beats"),
+        (["time,RR (ms)", *(f"{k},{800 + k % 7}" for k in range(99))], "no ECG"),
+        ([",".join(map(str, row)) for row in ecg(50, 188)], "cut-out beats"),
+        (["Dear colleague,", "here is the ECG."], "no table"),
+        (['{"ecg": [1, 2, 3]}'], "JSON"),
+    ],
+)
+def test_what_is_ambiguous_or_no_ecg_is_refused_with_the_cause(lines, words, load):
+    with pytest.raises(InputError, match=words):
+        load(lines)
+
+
+def test_a_column_of_events_gives_marks(load):
+    marks = load(
+        [f"{HEADER},Event", *(f"{r},{'dizzy' * (k == 77)}" for k, r in enumerate(ROWS))]
+    ).marks
+    assert [(mark.start, mark.text) for mark in marks] == [(77, "dizzy")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_blocks_change_nothing_and_a_quick_look_takes_one(encoding, load, monkeypatch):
+    monkeypatch.setattr(table, "FIRST_BYTES", 2001)
+    monkeypatch.setattr(table, "_BLOCK_BYTES", 777)
+    monkeypatch.setattr(reading, "_SMALL_BYTES", {"CSV": 0})
+    recording = load([HEADER, *ROWS[:300], *ROWS[320:]], encoding, "\r\n")
+    assert_same(recording.samples(), changed(MV, slice(300, 320)))
+    seen = inspect(recording.files[0])
+    assert (seen.fs, seen.n_samples) == (250, None)
+
+
+@pytest.mark.parametrize(
+    ("rate", "mark"), [("513.625 hertz", "."), ('"513,625 Гц"', ","), ("513,625 Hz", ",")]
+)
+def test_apple_watch_in_any_language(rate, mark, load):
+    lines = [f"Nom,{PATIENT}", 'Né le,"1 janv. 1980"', "Date,2024-01-01 10:00:00 +0100"]
+    lines += ['Appareil,"Watch5,1"', f"Taux,{rate}", "", "Dérivation,Dérivation I", "Unité,µV", ""]
+    recording = load(lines + [f"{uv + 0.125}".replace(".", mark) for uv in microvolts(MV[:, 0])])
+    assert (recording.format, recording.fs) == ("Apple Watch", 513.625)
+    assert (recording.leads, recording.start) == (["Dérivation I"], datetime(2024, 1, 1, 10))
+    assert_same(recording.samples(), MV[:, :1] + 0.000125)
+
+
+def test_opensignals_scales_counts_and_keeps_lost_packets_as_gaps(load):
+    device = {"device": "biosignalsplux", "sampling rate": 700, "resolution": [16, 16]}
+    device |= {"column": ["nSeq", "DI", "CH1", "CH2"], "sensor": ["XYZ", "ECG"]}
+    counts = microvolts(MV[:, 0]).astype(int) * 20 + 32768
+    rows = [f"{k}\t0\t9\t{count}\t" for k, count in enumerate(counts) if k != 50]
+    recording = load(
+        ["# OpenSignals Text File Format", f"# {json.dumps({'a': device})}", "# EndOfHeader", *rows]
+    )
+    assert (recording.fs, recording.leads) == (700, ["CH2"])
+    assert_same(recording.samples()[:, 0], changed((counts / 65536 - 0.5) * 3 / 1.019, 50))
+    assert [reference.is_motion for reference in recording.references] == [False, True]
+
+
+def test_shimmer(load):
+    names = ["Timestamp_Unix", "ECG_EMG_Status1", "ECG_LL-RA_24BIT", "ECG_RESP_24BIT", "Battery"]
+    header = [
+        '"sep=\t"',
+        "".join(f"{PATIENT}_{name}_CAL\t" for name in names),
+        "ms\tno_units\tmV\tmV\tmV\t",
+    ]
+    rows = (
+        f"{1.6e12 + k * 1000 / 512:.17E}\t128\t{value}\t3\t4100\t" for k, value in enumerate(ONE)
+    )
+    recording = load([*header, *rows])
+    assert (recording.fs, recording.leads) == (512, ["ECG_LL-RA"])
+    assert_same(recording.samples(), MV[:, :1])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Interval=\t0.004 s", "ChannelTitle=\tFlow\tECG", "Range=\t10.0 V\t2.000 mV"],
+        [
+            "a.acq",
+            "4 msec/sample",
+            "2 channels",
+            "RSP",
+            "Volts",
+            "ECG100C",
+            "mV",
+            "sec\tCH1\tCH2",
+            "\t400\t400",
+        ],
+        [
+            "4 msec/sample",
+            "2 channels",
+            "RSP",
+            "V",
+            "ECG",
+            "mV",
+            "sec\tCH1\tCH2",
+            "\t400 samples\t400 samples",
+        ],
+    ],
+)
+def test_labchart_and_acqknowledge(header, load):
+    recording = load(header + swapped(ROWS, (",", "\t")))
+    assert recording.fs == 250
+    assert_same(recording.samples(), MV[:, 1:])

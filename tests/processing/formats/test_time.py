@@ -1,0 +1,170 @@
+"""Time columns: their spellings, and the rate and the gaps that follow from them."""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from processing import read
+from processing.errors import MissingOption
+from processing.formats.timeline import Timeline
+from processing.recording import UNKNOWN_DATE
+
+from .signals import assert_same, ecg, warned
+from .writers import saved
+
+MV = ecg(500, 1)
+START = datetime(2024, 3, 1, 23, 59, 59)
+TIME_ONLY = datetime.combine(UNKNOWN_DATE, START.time())
+
+
+def load(folder, header, times, **options):
+    rows = "".join(f"{time};{value}\n" for time, value in zip(times, MV[:, 0], strict=False))
+    return read(saved(folder / "f.csv", f"{header};ECG (mV)\n{rows}"), **options)
+
+
+def spelt(pattern, start=START):
+    moments = (start + timedelta(milliseconds=4 * k) for k in range(500))
+    return [f"{moment:{pattern.replace('%f', f'{moment:%f}'[:3])}}" for moment in moments]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "start"),
+    [
+        ("%Y-%m-%dT%H:%M:%S.%fZ", START),
+        ("%Y-%m-%d %H:%M:%S.%f-05:00", START),
+        ("%Y/%m/%d %H:%M:%S.%f", START),
+        ("%d.%m.%Y %H:%M:%S,%f", START),
+        ("%d/%m/%Y %H:%M:%S.%f", START),
+        ("%m/%d/%y %I:%M:%S.%f %p", START),
+        ("%d-%b-%Y %H:%M:%S.%f", START),
+        ("%b %d, %Y %H:%M:%S:%f", START),
+        ("'[%H:%M:%S.%f %d/%m/%Y]'", START),
+        ("%H:%M:%S.%f", TIME_ONLY),
+        ("%I:%M:%S.%f %p", TIME_ONLY),
+        ("%M:%S.%f", None),
+    ],
+)
+def test_stamps_run_on_past_midnight(pattern, start, tmp_path):
+    recording = load(tmp_path, "Timestamp", spelt(pattern))
+    assert (recording.fs, recording.start, recording.warnings) == (250, start, ())
+    assert_same(recording.samples(), MV)
+
+
+def test_date_and_time_may_stand_apart(tmp_path):
+    recording = load(tmp_path, "Date;Time", spelt("%d.%m.%Y;%H:%M:%S.%f"))
+    assert (recording.fs, recording.start, recording.n_samples) == (250, START, 500)
+
+
+def test_a_date_that_could_be_either_keeps_the_time_of_day_only(tmp_path):
+    recording = load(tmp_path, "Time", spelt("%d/%m/%Y %H:%M:%S.%f", datetime(2024, 3, 1, 9)))
+    assert recording.start == datetime.combine(UNKNOWN_DATE, datetime(1, 1, 1, 9).time())
+    assert warned(recording, "day or month")
+
+
+def test_a_change_of_zone_is_no_gap(tmp_path):
+    winter = spelt("%Y-%m-%d %H:%M:%S.%f+01:00", datetime(2024, 3, 31, 1, 59, 59))
+    summer = spelt("%Y-%m-%d %H:%M:%S.%f+02:00", datetime(2024, 3, 31, 3))
+    assert_same(load(tmp_path, "Time", winter[:250] + summer).samples(), MV)
+
+
+EPOCH_S = int(START.replace(tzinfo=UTC).timestamp())
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "step", "start"),
+    [
+        ("t", 0, 0.004, None),
+        ("time (ms)", 500, 4, None),
+        ("Time", 0, 4, None),
+        ("time_us", 0, 4000, None),
+        ("min", 0, 0.004 / 60, None),
+        ("timestamp", EPOCH_S, 0.004, START),
+        ("timestamp", EPOCH_S * 1000, 4, START),
+        ("time", EPOCH_S * 10**9, 4 * 10**6, START),
+    ],
+)
+def test_numbers_of_any_unit(header, first, step, start, tmp_path):
+    recording = load(tmp_path, header, [first + k * step for k in range(500)])
+    assert (recording.fs, recording.start, recording.n_samples) == (250, start, 500)
+
+
+@pytest.mark.parametrize("header", ["sample", "time", ""])
+def test_a_count_gives_gaps_but_no_rate(header, tmp_path):
+    counts = [*range(100), *range(130, 530)]
+    with pytest.raises(MissingOption) as asked:
+        load(tmp_path, header, counts)
+    assert asked.value.fields == ("fs",)
+    assert_same(
+        load(tmp_path, header, counts, fs=360).samples(), np.insert(MV, [100] * 30, np.nan, 0)
+    )
+
+
+def test_times_that_cannot_be_trusted_are_passed_over_only_when_the_rate_is_given(tmp_path):
+    times = [k % 300 / 250 for k in range(500)]
+    with pytest.raises(MissingOption, match="backwards at row 301"):
+        load(tmp_path, "t", times)
+    recording = load(tmp_path, "t", times, fs=250)
+    assert_same(recording.samples(), MV)
+    assert warned(recording, "gaps may be hidden")
+
+
+def timed(times, block=3001):
+    timeline = Timeline()
+    for start in range(0, len(times), block):
+        timeline.add(times[start : start + block], start)
+    timeline.finish()
+    return timeline
+
+
+@given(
+    fs=st.sampled_from([100, 128, 130.17, 250, 256, 360, 500, 512, 1000]),
+    decimals=st.sampled_from([3, 4, 6]),
+    gaps=st.lists(st.tuples(st.integers(1, 18000), st.sampled_from([1, 2, 73, 1500])), max_size=4),
+)
+def test_rounded_times_give_the_rate_and_every_gap(fs, decimals, gaps):
+    is_kept = np.ones(20000, bool)
+    for start, length in gaps:
+        is_kept[start : start + length] = False
+    samples = np.flatnonzero(is_kept)
+    timeline = timed((samples / fs).round(decimals))
+    runs = timeline.runs(len(samples))
+    assert timeline.rate_hz(1) == pytest.approx(fs, rel=1e-4 * bool(fs % 1))
+    assert runs.places.tolist() == samples[runs.firsts].tolist()
+    assert runs.n_missing == 20000 - len(samples)
+
+
+SAMPLES = np.arange(40000)
+DELAYS_S = np.random.default_rng(0).exponential(0.01, 40000)
+ROUGH_CLOCKS = {
+    "whole seconds": (250, np.floor(SAMPLES / 250 + 0.4)),
+    "tenths": (256, (SAMPLES / 256).round(1)),
+    "too few decimals": (2000, (SAMPLES / 2000).round(3)),
+    "a step of one or two": (900, (SAMPLES / 900).round(3)),
+    "a step of one or none": (1024, (SAMPLES / 1024).round(3)),
+    "a stamp a packet": (130, SAMPLES // 73 * 73 / 130 + DELAYS_S[SAMPLES // 73]),
+    "only the first of a packet": (130, np.where(SAMPLES % 73, np.nan, SAMPLES / 130)),
+    "arrival in bursts": (
+        250,
+        SAMPLES // 20 * 0.08 + SAMPLES % 20 * 1e-5 + DELAYS_S[SAMPLES // 20] / 2,
+    ),
+    "jitter": (250, np.maximum.accumulate(SAMPLES / 250 + DELAYS_S / 3)),
+}
+
+
+@pytest.mark.parametrize("clock", ROUGH_CLOCKS)
+def test_a_rough_clock_invents_no_gap_and_hides_no_long_one(clock):
+    fs, times = ROUGH_CLOCKS[clock]
+    whole = timed(times)
+    assert (whole.fault, whole.runs(40000).n_missing) == ("", 0)
+    assert whole.rate_hz(1) == pytest.approx(fs, rel=5e-4)
+    runs = timed(np.delete(times, np.s_[21900:29200])).runs(32700)
+    assert runs.n_missing == pytest.approx(7300, abs=0.05 * fs)
+
+
+@pytest.mark.parametrize("later_fs", [125, 300, 500])
+def test_a_rate_that_changes_is_a_fault(later_fs):
+    times = np.r_[np.arange(9000) / 250, 36 + np.arange(3000) / later_fs]
+    assert timed(times).fault == "is not evenly spaced"
