@@ -2,6 +2,8 @@ import pytest
 
 from processing import methods
 
+from ...files import ecg_csv
+
 NOTCH = {"steps": [{"method": "iir_notch", "hz": 50}], "detector": "pan_tompkins"}
 
 
@@ -71,3 +73,9 @@ def test_nothing_of_anothers_can_be_seen_or_used(owner, outsider, job):
     assert {owner.pages.get(page).status_code for page in pages} == {200}
     refusals += map(outsider.pages.get, [*pages, "/lab?from=1", "/recipes/editor?preset=x"])
     assert {response.status_code for response in refusals} == {404}
+
+
+def test_a_recording_without_a_result_is_previewed_from_its_upload(owner):
+    recording = owner.upload({"ecg.csv": ecg_csv()}).json()["id"]
+    shown = owner.post("/previews", {"recording": recording, "recipe": "classic"}).json()
+    assert len(shown["after"]["y"]) == 2500
