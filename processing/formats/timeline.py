@@ -15,6 +15,8 @@ from .ranges import Runs
 Floats = NDArray[np.float64]
 Rows = NDArray[np.int64]
 LIKELY_HZ = (40, 8000)
+TOO_COARSE = "is too coarse to show the rate"
+REVERSED = "runs backwards from its start"
 _WINDOW = 256  # anchors: how long a late stamp may take to catch up
 _SHORT_GAP = 20  # samples: short enough to be counted exactly
 
@@ -39,7 +41,7 @@ class Timeline:
         times = times[rows]
         is_new = np.diff(times, prepend=self._times[-1] if len(self._times) else np.nan) != 0
         self.is_rough |= not is_new.all()
-        if not len(self._times) and len(times) > 2 * is_new.sum() > 6:
+        if not len(self._times) and len(times) > 2 * is_new.sum():
             is_new[0] = False  # a coarse clock's first tick was already under way
         self._times = np.concatenate([self._times, times[is_new]])
         self._rows = np.concatenate([self._rows, first_row + rows[is_new]])
@@ -50,7 +52,7 @@ class Timeline:
         if not self.fault and len(self._times) > 1:
             self._judge(len(self._times) - 1)
         if not self.fault and not self._ticks > 0:
-            self.fault = "does not advance"
+            self.fault = TOO_COARSE
 
     @property
     def period(self) -> float:
@@ -86,6 +88,7 @@ class Timeline:
             self._calibrate(ticks, rows)
         if self.fault:
             return
+        ticks = np.where(_is_coarsening(ticks, rows), rows * self._guess, ticks)
         excess = ticks - rows * self._guess
         tolerance = max(0.5 * self._guess, 1.5 * self._jitter)
         back = np.flatnonzero(ticks[:until] < -max(tolerance, 5 * self._guess))
@@ -94,6 +97,7 @@ class Timeline:
             self.fault = f"runs backwards at row {self._rows[until + 1] + 1} of the data"
         now = slice(self._done, until)
         lost = self._lasting(excess, now, tolerance)
+        lost[(rows[now] > 1) & (lost < 1.1 * self._guess)] = 0  # where a tick falls within a sample
         ticks, rows, is_gap = ticks[now], rows[now], lost > 0
         self.is_rough |= bool((ticks < 0).any())
         spans = rows * self._guess + lost
@@ -114,9 +118,10 @@ class Timeline:
         )
         overall = float(np.median([ticks[w].sum() / rows[w].sum() for w in windows]))
         if usual <= 0 or overall <= 0:
-            self.fault = "runs backwards from its start"
+            self.fault = REVERSED
             return
-        is_even = np.abs(ticks - rows * usual) <= 0.6 * usual
+        near = overall if abs(overall / usual - 1) < 0.15 and rows.max() > 1 else usual
+        is_even = np.abs(ticks - rows * near) <= np.where(rows > 1, 1.1, 0.6) * near
         is_even |= _is_rounding(ticks, rows, usual)
         self._is_jittery = is_even.mean() < 0.8 or (overall > 3 * usual and len(windows) > 8)
         if self._is_jittery:
@@ -162,6 +167,14 @@ def gap_warnings(runs: Runs) -> list[str]:
         "The times show that rows are missing. They were kept as gaps "
         f"({len(runs.firsts) - 1}, of {runs.n_missing} samples in all)."
     ]
+
+
+def _is_coarsening(ticks: Floats, rows: Rows) -> NDArray[np.bool_]:
+    """The first step after times with a fixed number of digits lose a decimal, as at 99.999."""
+    found = np.zeros(len(ticks), bool)
+    is_like_next = np.isclose(ticks[1:-1], ticks[2:], rtol=0.01, atol=0) & (rows[2:] > 1)
+    found[1:-1] = is_like_next & (ticks[1:-1] > 1.9 * ticks[:-2]) & (ticks[:-2] > 0)
+    return found
 
 
 def _is_rounding(ticks: Floats, rows: Rows, usual: float) -> NDArray[np.bool_]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 MISSING_WORDS = ("", "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "-", "--", "?", "*")
 ERROR = r"#[A-Z/0]{2,6}[!?]?"  # a spreadsheet's #DIV/0! or #VALUE!
-_NUMBER = re.compile(r"[-+]?(?=[.,]?\d)(\d+|\d{1,3}([.,]\d{2,3})+)?([.,]\d*)?([eEdD][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?=[.,]?\d)(\d+|\d{1,3}([.,]\d{3})+)?([.,]\d*)?([eEdD][-+]?\d+)?")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d*)?")
 _WITH_UNIT = re.compile(r"(.*\d) ?([mnuμ]?[Vs])")

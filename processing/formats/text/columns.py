@@ -136,7 +136,7 @@ def _as_time(column: Column, grid: Grid) -> TimeColumn | None:
     says_time = bool(_TIME_NAME.search(name) or (tick_s and not name))
     says_index = not says_time and bool(_INDEX_NAME.search(name))
     says_ecg = labels.kind_of(name, "") is Kind.ECG and column.name != "i"
-    if labels.mv_per(column.unit) or (says_ecg and not says_time):
+    if labels.mv_per(column.unit) or (says_ecg and not says_time and not says_index):
         return None
     rising, falling = (np.sum(sign * steps > 0) / max(len(steps), 1) for sign in (1, -1))
     is_one_way = max(rising, falling) > 0.9 and (len(steps) >= 20 or says_index)
@@ -153,7 +153,8 @@ def _as_time(column: Column, grid: Grid) -> TimeColumn | None:
 def _tick_s(text: str) -> float | None:
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
     sizes = (size for p, size in _TICKS_S.items() if any(re.fullmatch(p, word) for word in words))
-    return next(sizes, None)
+    size, times = next(sizes, None), re.match(r"\d*\.?\d+(?= ?[^\W\d])", text)  # as in "0.004 sec"
+    return size * float(times[0]) if size and times and float(times[0]) else size
 
 
 def _rank(time: TimeColumn, grid: Grid) -> tuple[bool, bool, float, bool, bool]:
@@ -167,8 +168,8 @@ def _rank(time: TimeColumn, grid: Grid) -> tuple[bool, bool, float, bool, bool]:
 def _refuse_if_misleading(column: Column, holds: Holds, grid: Grid) -> None:
     texts = grid.column(column.index)
     cycle = len(set(texts))
-    is_label = holds is Holds.TEXT or re.fullmatch(
-        r"(?i)(lead|channel|sensor)[ _]?(id|no)?", column.name
+    is_label = re.fullmatch(r"(?i)(lead|channel|sensor)[ _]?(id|no|name)?", column.name) or (
+        holds is Holds.TEXT and labels.kind_of(texts[0], "") is not Kind.UNKNOWN
     )
     if is_label and 1 < cycle < len(texts) / 8 and texts[cycle:] == texts[:-cycle]:
         # A table of (time, lead, value) would pass for one lead at a multiple of the rate.

@@ -13,8 +13,8 @@ from ..source import EXPORT_ADVICE
 from . import cells, stamps
 
 SPACES = r"\s+"
-_SAMPLE_LINES = 800
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_ROWS = 600
+_SAMPLE_CELLS = 10_000
 _LONGEST_NUMBER = 64  # characters
 _LOOK_AROUND = 12  # lines
 
@@ -70,17 +70,16 @@ def holds_of(cell: str) -> Holds:
         return Holds.TEXT
     if stamps.is_date(cell):
         return Holds.DATES
-    if cells.is_number(cell):
-        return Holds.NUMBERS
-    return Holds.STAMPS if stamps.is_stamp(cell) else Holds.TEXT
+    if stamps.is_stamp(cell):
+        return Holds.STAMPS
+    return Holds.NUMBERS if cells.is_number(cell) else Holds.TEXT
 
 
 def find_grid(text: str) -> Grid:
-    """Learn the table's form from its later lines, then find the first line that has that form."""
-    n_lines = min(max(text.count("\n", 0, _SAMPLE_CHARACTERS), 60), _SAMPLE_LINES)
-    lines = text.split("\n", n_lines)[:n_lines]
+    """Learn the table's form from lines all over the text, then find the first of that form."""
+    lines = text.split("\n")
     filled = [line for line in lines if line.strip(" \t,;|") and not line.startswith("#")]
-    body = filled[len(filled) // 2 :: max(len(filled) // 200, 1) | 1]
+    body = filled[len(filled) // 4 :: len(filled) // 250 | 1]
     is_single_quoted = sum(bool(re.search(r"(^|[\s,;])'", line)) for line in body) > len(body) / 2
     quote = "'" if is_single_quoted else '"'
     grid = _with_delimiter(lines, body, _delimiter(body, quote), quote)
@@ -111,8 +110,7 @@ def _with_delimiter(lines: list[str], body: list[str], delimiter: str, quote: st
     sample = [split(line, delimiter, quote) for line in body]
     width = Counter(map(len, sample)).most_common(1)[0][0] if sample else 0
     holds = [_mostly([row[k] for row in sample if k < len(row)]) for k in range(width)]
-    rows = [split(line, delimiter, quote) for line in lines]
-    fits = [_fits(row, holds) for row in rows]
+    rows, fits = _opening(lines, delimiter, quote, holds)
     starts = (k for k, fit in enumerate(fits) if fit and not _is_title(k, rows, fits, holds))
     if (first := next(starts, None)) is None:
         raise InputError(
@@ -127,6 +125,21 @@ def _with_delimiter(lines: list[str], body: list[str], delimiter: str, quote: st
     data = [row for row, fit in zip(rows[first:], fits[first:], strict=True) if fit]
     is_spaced = len(data) > 2 and not any(one and two for one, two in pairwise(fits[first:]))
     return Grid(delimiter, quote, first, lines[:first], data, holds, is_spaced)
+
+
+def _opening(
+    lines: list[str], delimiter: str, quote: str, holds: list[Holds]
+) -> tuple[list[list[str]], list[bool]]:
+    """The rows up to a fair sample of data, and which of them are like the table's body."""
+    n_wanted = min(max(_SAMPLE_CELLS // max(len(holds), 1), 40), _SAMPLE_ROWS)
+    rows: list[list[str]] = []
+    fits: list[bool] = []
+    for line in lines if {Holds.NUMBERS, Holds.STAMPS} & set(holds) else ():
+        rows.append(split(line, delimiter, quote))
+        fits.append(_fits(rows[-1], holds))
+        if (n_wanted := n_wanted - fits[-1]) == 0:
+            break
+    return rows, fits
 
 
 def _mostly(column: list[str]) -> Holds:
@@ -203,14 +216,17 @@ def _is_numbered_header(row: list[str], below: list[list[str]]) -> bool:
         return False
     if not row[0] or len(at) > 2:
         return row[at[-1]] not in last[:20]
-    if all("." in cell for cell in last):
-        return len(at) > 1 or any(cell.endswith(".0") for cell in last)
-    return min(cells.to_number(cell, ".") for cell in last) > 50
+    values = [cells.to_number(cell, ".") for cell in last]
+    if not all("." in cell for cell in last):
+        return min(values) > 50
+    steps = sorted(abs(two - one) for one, two in pairwise(values))
+    is_a_leap = abs(values[0] - int(row[at[-1]])) > 3 * steps[len(steps) * 9 // 10]
+    return len(at) > 1 or is_a_leap or any(cell.endswith(".0") for cell in last)
 
 
 def _has_decimal_commas(grid: Grid, lines: list[str]) -> bool:
     """Whether rows such as -66,502 are one number. Whole numbers have no leading zero."""
-    data = [line.strip() for line in lines[grid.first_line :] if line.strip()]
+    data = [line.strip() for line in lines[grid.first_line :][:20_000] if line.strip()]
     parts = [
         m for line in data if (m := re.fullmatch(r"([-+−]?\d+)(?:,(\d+)([eE][-+]?\d+)?)?", line))
     ]

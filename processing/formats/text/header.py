@@ -11,7 +11,7 @@ from .grid import SPACES, Grid, Holds, holds_of, split
 _BRACKETED = re.compile(r"[\[({]\s*(?:in )?((?:[^\[\](){}]|\([^()]*\))*?)\s*[\])}]")
 _TIME_UNIT = re.compile(r"[hmsdy:./ -]{5,}f*|(milli|micro|nano)?se[ck]\w*|min\w*|sample\w*")
 _ENDING = re.compile(r"(.+?)(?: in |[ _/,.-]+|(?<=[a-z])(?=[A-Z]))(\w+)")
-_UNIT_AT_END = re.compile(r"[mnuμ]v|\w*volts?|[mnuμ]?s|m?sec|m?g", re.IGNORECASE)
+_UNIT_AT_END = re.compile(r"[mnuμ]v|мк?в|\w*volts?|[mnuμ]?s|m?sec|m?g", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
@@ -72,6 +72,8 @@ def _is_unit_row(rows: list[list[str]]) -> bool:
 
 def _is_name_row(row: list[str], grid: Grid) -> bool:
     """A title is too short or too long to name the columns, and a key's value is a number."""
+    if row and row[0].lower() in ("unit", "units", "einheit"):
+        return False
     for cell in row:
         is_value = holds_of(cell) not in (Holds.TEXT, Holds.NOTHING) and not re.fullmatch(
             r"\d\d?", cell

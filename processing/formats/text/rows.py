@@ -29,6 +29,9 @@ class RowParser:
         self.grid, self.plan = grid, plan
         self.clock = stamps.Clock()
         self.n_bad_cells = self.n_blank_rows = 0
+        self.late_columns: set[int] = set()  # those of `_unused` in which numbers turned up
+        used = {column.index for column in (*plan.signals, *plan.events)}
+        self._unused = {k for k, holds in enumerate(grid.holds) if holds is Holds.NOTHING} - used
         self._count = self._counted = np.nan
         self._event_texts = {column.index: "" for column in plan.events}
         self._numeric = list(plan.signals)
@@ -54,6 +57,7 @@ class RowParser:
             frame, values, is_bad = frame[keep], values[keep], is_bad[keep]
             times = None if times is None else times[keep]
         self.n_bad_cells += int(is_bad.sum())
+        self.late_columns |= {k for k in self._unused if _has_numbers(frame[str(k)])}
         if self._blank_is_sample and np.isnan(values).any():
             self.n_blank_rows += len(re.findall(rb"(?m)^ *\n", block))
         return Rows(values, times, self._events(frame))
@@ -71,7 +75,7 @@ class RowParser:
             sep=grid.delimiter,
             quotechar=grid.quote,
             decimal=self._mark,
-            usecols=sorted({*kinds, *(column.index for column in self._numeric)}),
+            usecols=sorted({*kinds, *self._unused, *(column.index for column in self._numeric)}),
             dtype={str(index): kind for index, kind in kinds.items()},
             na_values=list(cells.MISSING_WORDS),
             index_col=False,
@@ -198,6 +202,10 @@ def _is_cut(row: list[str], grid: Grid) -> bool:
 def _decimals(cell: str) -> int:
     match = re.search(r"[.,](.*)", cell)
     return len(match[1]) if match else 0
+
+
+def _has_numbers(series: Any) -> bool:
+    return series.dtype.kind in "fi" and series.count() > len(series) / 100
 
 
 def _without_stray(block: bytes, quote: bytes) -> bytes:

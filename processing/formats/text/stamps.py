@@ -24,8 +24,20 @@ _MONTHS = (
 _NAME = r"(?P<name>[a-z\x80-\xff]{3,10})\.?"
 _TIME = re.compile(
     r"(?<![0:+])(?:(?P<hour>0+):)?(?P<minute>0+):(?P<second>00?)(?:[.,:](?P<fraction>0+))?(?!0)"
-    r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:z|utc|gmt)? ?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)? ?(?:z|utc|[a-z]{2,3}t\b)? ?"
     r"(?:(?P<sign>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?)?"
+)
+_WHOLE = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>0000)(?P<month>00)(?P<day>00)[t _]?(?P<hour>00)(?P<minute>00)(?P<second>00)"
+        r"[.,]?(?P<fraction>0+)?z?",
+        r"(?P<hour>00?)\.(?P<minute>00)\.(?P<second>00)[.,](?P<fraction>0+)",
+    )
+]
+_LIKE_STAMP = re.compile(
+    r".*:.*|\d\d?\.\d\d\.\d\d[.,]\d+|(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d"
+    r"([T _]\d{6}.*|[0-2]\d[0-5]\d[0-5]\d([.,]\d+|\d{3})?)"
 )
 _LIKE_DATE = re.compile(r"\d[-/.] ?\d\d?[-/.] ?\d|^[^:]*[^\W\d]{3}[^:]*\d\d$")
 _DATES = [
@@ -52,7 +64,7 @@ class _Shape(NamedTuple):
 
 def is_stamp(cell: str) -> bool:
     """A time of day or an elapsed time, with or without a date."""
-    return ":" in cell and _shape_of(cell) is not None
+    return bool(_LIKE_STAMP.fullmatch(cell)) and _shape_of(cell) is not None
 
 
 def is_date(cell: str) -> bool:
@@ -198,6 +210,8 @@ def _shape_of(cell: str) -> _Shape | None:
 @lru_cache(1024)
 def _parse(shape: bytes) -> _Shape | None:
     text = shape.lower().decode("latin-1")
+    if whole := next((m for p in _WHOLE if (m := p.fullmatch(text.rstrip()))), None):
+        return _Shape(_spans(whole), 0, "", 1)
     if len(text) >= WIDTH or not (time := _TIME.search(text)):
         return None
     rest = text[: time.start()] + " " * len(time[0]) + text[time.end() :]
@@ -210,7 +224,9 @@ def _parse(shape: bytes) -> _Shape | None:
     month = next((k for k, p in enumerate(_MONTHS, 1) if name and re.match(p, name)), 0)
     if name and not month:
         return None
-    spans = {
-        key: m.span(key) for m in (time, date) for key, found in m.groupdict().items() if found
-    }
-    return _Shape(spans, month, time["half"] or "", -1 if time["sign"] == "-" else 1)
+    zone_sign = -1 if time["sign"] == "-" else 1
+    return _Shape(_spans(time) | _spans(date), month, time["half"] or "", zone_sign)
+
+
+def _spans(match: re.Match[str]) -> dict[str, tuple[int, int]]:
+    return {name: match.span(name) for name, found in match.groupdict().items() if found}

@@ -1,6 +1,7 @@
 """One pass over a table: its samples go to scratch space while its times give rate and gaps."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -14,8 +15,8 @@ from ...scratch import SampleFile
 from .. import encoding, ranges
 from ..moments import IN_UTC
 from ..source import EXPORT_ADVICE, Channel, Event, Options, Source, column
-from ..timeline import LIKELY_HZ, Timeline, gap_warnings
-from . import sideways
+from ..timeline import LIKELY_HZ, REVERSED, TOO_COARSE, Timeline, gap_warnings
+from . import cells, sideways
 from .columns import Plan, check_signals, plan_columns
 from .grid import Grid, find_grid
 from .preamble import read_preamble
@@ -47,6 +48,8 @@ def read_blocks(blocks: Iterator[bytes], options: Options) -> Source:
         )
     if mark := sideways.delimiter(first):
         first = sideways.turned(chain([first], blocks), mark)
+    if _is_in_one_cell(first):
+        first, blocks = first.replace(b'"', b""), (block.replace(b'"', b"") for block in blocks)
     grid = find_grid(first.decode())
     plan = plan_columns(grid)
     read_preamble(grid, plan)
@@ -60,6 +63,12 @@ def read_blocks(blocks: Iterator[bytes], options: Options) -> Source:
         block = following
     table.add(block, is_last=True)
     return table.source(options, is_whole=True)
+
+
+def _is_in_one_cell(block: bytes) -> bool:
+    """Whether whole rows are quoted, as a spreadsheet saves a CSV that it did not split."""
+    match = re.fullmatch(rb'"([^"]*[,;][^"]*)"', block.rstrip().rpartition(b"\n")[2])
+    return match is not None and not cells.is_number(match[1].decode())
 
 
 class _Table:
@@ -113,7 +122,8 @@ class _Table:
         tick_s = None if time.is_index else time.tick_s or self._likely_tick_s(stated or options.fs)
         if not tick_s:
             source.rate_question = (
-                "The time column does not show the sampling rate: set `fs`, in Hz."
+                "The time column does not show the sampling rate: set `fs`, in Hz. If each row is "
+                "a heartbeat, export the waveform instead."
             )
             return stated
         if timeline.is_rough:
@@ -131,7 +141,7 @@ class _Table:
 
     def _despite_fault(self, source: Source, options: Options) -> float | None:
         fault = self.timeline.fault
-        if fault.endswith("from its start"):
+        if fault == REVERSED:
             raise InputError(
                 "The time column runs backwards. Sort the rows with the earliest first.",
                 "ambiguous_file",
@@ -143,7 +153,7 @@ class _Table:
         self.warnings.append(
             f"The time column {fault}. The rows were read in order, so gaps may be hidden."
         )
-        return self.plan.fs if fault == "does not advance" and not options.fs else None
+        return self.plan.fs if fault == TOO_COARSE and not options.fs else None
 
     def _likely_tick_s(self, known_fs: float | None) -> float | None:
         """The one unit of time that gives a rate at which ECG is recorded."""
@@ -193,6 +203,11 @@ class _Table:
             losses.append(
                 f"Blank lines within the single column were taken as missing samples ({n_blank}). "
                 "If they are not, remove them."
+            )
+        if late := sorted(self.parser.late_columns):
+            losses.append(
+                f"Column {late[0] + 1} has no name and is empty at first, so it was not read. "
+                "Give the columns a header."
             )
         if self.n_events > _MOST_EVENTS:
             losses.append(f"Only the first {_MOST_EVENTS} of {self.n_events} events were kept.")

@@ -71,6 +71,19 @@ SAME = {
     "index beside time": [f",{HEADER}", *(f"{k},{row}" for k, row in enumerate(ROWS))],
     "time last": ["II (mV),V5 (mV),time", *(f"{row},{k / 250}" for k, row in enumerate(BARE))],
     "text columns": [f"id,{HEADER},ok", *(f"{PATIENT},{row},it's fine" for row in ROWS)],
+    "whole rows quoted": [f'"{line}"' for line in [HEADER, *ROWS]],
+    "a long preamble": [*(f"key {k}: value" for k in range(300)), HEADER, *ROWS],
+    "keys and values": ["fs,250", "unit,mV", "", "II,V5", *BARE],
+    "an index with its interval": [
+        "'sample interval','II','V5'",
+        "'0.004 sec','mV','mV'",
+        *(f"{k},{row}" for k, row in enumerate(BARE)),
+    ],
+    "an index named after the ECG": [
+        "Sample rate: 250",
+        "ECG sample,II/mV,V5/mV",
+        *(f"{k},{row}" for k, row in enumerate(BARE)),
+    ],
     "typographic minus": swapped([HEADER, *ROWS], ("-", "−")),
     "exponents": [HEADER, *(",".join(f"{float(c):.6E}" for c in row.split(",")) for row in ROWS)],
 }
@@ -126,6 +139,23 @@ def test_a_single_column_under_any_title(header, mark, load):
     recording = load(header + swapped(ONE, (".", mark)), **KNOWN)
     assert_same(recording.samples(), MV[:, :1])
     assert PATIENT not in recording.leads[0]
+
+
+@pytest.mark.parametrize(("level", "n_samples"), [(0, 401), (5, 400)])
+def test_a_lone_zero_is_a_header_only_if_the_signal_cannot_have_come_from_it(
+    level, n_samples, load
+):
+    assert (
+        load(["0", *(f"{value + level:.3f}" for value in MV[:, 0])], **KNOWN).n_samples == n_samples
+    )
+
+
+def test_a_long_missing_start_is_kept_or_reported(load, monkeypatch):
+    assert_same(load(["ecg", *["nan"] * 1000, *ONE], **KNOWN).samples(1000), MV[:, :1])
+    lines = [*(f"{cell}," for cell in ONE), *BARE]
+    assert_same(load(lines, **KNOWN).samples(400), MV)
+    monkeypatch.setattr(table, "FIRST_BYTES", 1000)
+    assert warned(load(lines, **KNOWN), "Column 2 has no name")
 
 
 def test_a_long_flat_start_does_not_hide_the_decimal_mark(load):

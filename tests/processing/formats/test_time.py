@@ -42,6 +42,10 @@ def spelt(pattern, start=START):
         ("%d-%b-%Y %H:%M:%S.%f", START),
         ("%b %d, %Y %H:%M:%S:%f", START),
         ("'[%H:%M:%S.%f %d/%m/%Y]'", START),
+        ("%Y%m%d%H%M%S.%f", START),
+        ("%Y%m%dT%H%M%S.%fZ", START),
+        ("%Y-%m-%d %H:%M:%S.%f CEST", START),
+        ("%H.%M.%S,%f", TIME_ONLY),
         ("%H:%M:%S.%f", TIME_ONLY),
         ("%I:%M:%S.%f %p", TIME_ONLY),
         ("%M:%S.%f", None),
@@ -162,6 +166,18 @@ def test_a_rough_clock_invents_no_gap_and_hides_no_long_one(clock):
     assert whole.rate_hz(1) == pytest.approx(fs, rel=5e-4)
     runs = timed(np.delete(times, np.s_[21900:29200])).runs(32700)
     assert runs.n_missing == pytest.approx(7300, abs=0.05 * fs)
+
+
+@pytest.mark.parametrize("fs", [128, 250, 360])
+def test_times_of_five_digits_lose_decimals_but_no_rows(fs):
+    timeline = timed(np.char.mod("%.5g", np.arange(95 * fs, 1020 * fs) / fs).astype(float), 50000)
+    assert (timeline.fault, timeline.runs(925 * fs).n_missing) == ("", 0)
+    assert timeline.rate_hz(1) == pytest.approx(fs, rel=1e-4)
+
+
+def test_a_clock_that_ticks_once_in_the_whole_file_shows_no_rate(tmp_path):
+    with pytest.raises(MissingOption, match="too coarse"):
+        load(tmp_path, "Time", spelt("%d.%m.%Y %H:%M"))
 
 
 @pytest.mark.parametrize("later_fs", [125, 300, 500])
