@@ -34,7 +34,7 @@ def process(
     result is kept in a nameless file in `scratch_dir`, by default the system's temporary folder.
     Neither `threads` nor `chunk_s` changes the result.
     """
-    parsed = recipes.parse(recipe)
+    parsed = recipes.check(recipe, recording.fs, [r.name for r in recording.references])
     run = Run(recording, chunk_s, thread_count(threads), scratch_dir, progress)
     one_pass = parsed.detector.name == "auto" and any(s.name == "auto" for s in parsed.steps)
     run.begin("Cleaning", until=0.95 if one_pass else 0.35)
@@ -47,10 +47,7 @@ def process(
     marks = tuple(sorted([*recording.marks, *survey.marks], key=lambda mark: mark.start))
     metrics = summarise(cleaned, beats, survey.quality, marks) | {
         "quality": summarise_quality(recording, survey.quality),
-        "noise": {
-            "mains_hz": survey.mains_hz,
-            "leads": account_for_noise(recording, cleaned, survey.beats, survey.noise),
-        },
+        "noise": account_for_noise(recording, cleaned, survey),
         "warnings": [*recording.warnings, *heart_rate_warnings(survey.beats.samples, recording.fs)],
         "provenance": provenance(recording, applied, run.notes),
     }

@@ -3,20 +3,30 @@
 import argparse
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
+import processing.auto
+
 from .corpus import load_corpus
 from .fit import fit_networks
+from .labeller import fit_labeller
 
-STEPS = 22_000
+STEPS = 17_000
 
 
 def main() -> None:
     """Train, and write the weights where the package loads them."""
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("--data", type=Path, required=True, help="folder of PhysioNet databases")
-    parser.add_argument("--out", type=Path, default=Path("processing/auto"))
     parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--only", choices=("networks", "labeller"), help="one of the two stages")
     args = parser.parse_args()
-    fit_networks(load_corpus(args.data), args.steps, args.out / "weights.npz")
+    corpus, package = load_corpus(args.data), Path(processing.auto.__file__).parent
+    with threadpool_limits(1):
+        if args.only != "labeller":
+            fit_networks(corpus, args.steps, package / "weights.npz")
+        if args.only != "networks":
+            fit_labeller(corpus, package / "labeller.npz")
 
 
 if __name__ == "__main__":

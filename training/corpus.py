@@ -53,7 +53,9 @@ def load_corpus(data: Path) -> Corpus:
     }
     folder = data / "nstdb" if (data / "nstdb").is_dir() else data / "noise"
     noise = {kind: _read(folder / kind)[0][:, : TRAINING_NOISE_S * FS] for kind in NOISE_KINDS}
-    return Corpus(patients, noise)
+    # One channel of a record can be ten times the other, and would drown it in any mix.
+    levelled = {kind: mv / np.diff(mv).std(axis=1, keepdims=True) for kind, mv in noise.items()}
+    return Corpus(patients, levelled)
 
 
 def _read(path: Path) -> tuple[Floats, float]:

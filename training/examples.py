@@ -42,7 +42,7 @@ def _draw_example(corpus: Corpus, rng: Generator) -> Example:
     heart = draw_heart(corpus, rng)
     noise = draw_noise(corpus, rng) * heart.wave.std() * _noise_ratio(rng)
     absent = np.zeros(SAMPLES, bool)
-    if rng.random() < 0.09:
+    if rng.random() < 0.13:
         absent = stretch(rng, 6, 200)
         heart.replace(absent, 0.0)
         noise += absent * draw_noise(corpus, rng) * log_uniform(rng, 0.03, 0.6)

@@ -34,7 +34,7 @@ def fit_networks(corpus: Corpus, steps: int, out: Path) -> None:
     totals: Counter[str] = Counter()
     for step, arrays in zip(range(1, steps + 1), batches(corpus, rng), strict=False):
         totals.update(_backward(networks, {k: torch.from_numpy(v) for k, v in arrays.items()}))
-        rate = PEAK_RATE * min(step / WARM_UP, 1, 0.01 + 1.25 * (1 - step / steps))
+        rate = PEAK_RATE * min(step / WARM_UP, 1, 0.01 + 1.4 * (1 - step / steps))
         muon.step(rate)
         adam.param_groups[0]["lr"] = rate
         adam.step()

@@ -114,7 +114,7 @@ def _replay(patient: Patient, rng: Generator) -> Heart:
 
 def _clock(patient: Patient, rng: Generator) -> tuple[Wave, bool]:
     """The source sample for each output sample, and whether the rhythm was changed."""
-    speed = log_uniform(rng, 0.8, 1.25) if rng.random() < 0.9 else log_uniform(rng, 1.25, 3.2)
+    speed = log_uniform(rng, 0.8, 1.25) if rng.random() < 0.9 else log_uniform(rng, 1.25, 4)
     start = _start(patient, speed * SAMPLES, rng)
     kind = rng.random()
     first, last = np.searchsorted(patient.beats, [start, start + 3 * SAMPLES])

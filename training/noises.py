@@ -16,7 +16,7 @@ def draw_noise(corpus: Corpus, rng: Generator) -> Wave:
         if rng.random() < 0.62:
             part = _recorded(corpus, rng)
         else:
-            makers = (_coloured, _coloured, _white, _shifts, _pops, _gait, _tone)
+            makers = (_coloured, _coloured, _white, _shifts, _pops, _gait, _gait, _tone)
             part = makers[rng.integers(len(makers))](rng)
         part = part - part.mean()
         brisk = part.reshape(16, -1).var(axis=1).mean() + 0.05 * part.var()  # wander counts little
@@ -38,7 +38,8 @@ def _recorded(corpus: Corpus, rng: Generator) -> Wave:
     tracks = corpus.noise[rng.choice(["bw", "ma", "em"], p=[0.16, 0.32, 0.52])]
     speed = log_uniform(rng, 0.8, 1.25) if rng.random() < 0.6 else log_uniform(rng, 0.5, 2)
     length = int(speed * SAMPLES) + 2
-    start, angle = rng.integers(tracks.shape[1] - length), rng.uniform(0, 2 * np.pi)
+    start = rng.integers(tracks.shape[1] - length)
+    angle = rng.uniform(0, 2 * np.pi) if rng.random() < 0.3 else rng.integers(4) * np.pi / 2
     piece = np.array([np.cos(angle), np.sin(angle)]) @ tracks[:, start : start + length]
     if rng.random() < 0.25:
         piece = piece[::-1]
@@ -83,12 +84,15 @@ def _pops(rng: Generator) -> Wave:
 
 
 def _gait(rng: Generator) -> Wave:
-    """Walking or running: a pace with harmonics."""
-    pace_hz = rng.uniform(0.8, 3) * (1 + 0.04 * meander(rng, 1))
+    """Walking or running: a pace with harmonics, and bursts of muscle noise in step."""
+    pace_hz = log_uniform(rng, 0.7, 3) * (1 + 0.04 * meander(rng, 1))
     phase = (2 * np.pi / FS * pace_hz.cumsum()).astype(np.float32)
     wave = np.zeros(SAMPLES)
     for harmonic in range(1, 5):
         wave += sign(rng) * rng.uniform(0.2, 1) / harmonic * np.sin(harmonic * phase + rng.random())
+    bursts = np.exp(rng.uniform(0, 2.5) * (np.sin(phase + rng.uniform(0, 6.3)) - 1))
+    muscle = _band(rng, _white(rng), log_uniform(rng, 3, 20), 60)
+    wave += max(rng.uniform(-0.4, 1), 0) * bursts * muscle / muscle.std()
     return wave * np.exp(0.25 * meander(rng, 0.5))
 
 

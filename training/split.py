@@ -1,7 +1,7 @@
 """Which patients and which noise the networks may learn from.
 
 Of the records that the project works with, every fifth patient is held out of training and
-tuning. Any other record of these databases is unseen as well.
+tuning. Records 201 and 202 of mitdb are one patient.
 """
 
 TRAINING = {
@@ -13,10 +13,12 @@ TRAINING = {
     "sele0604 sele0607 sele0612",
     "ludb": " ".join(str(n) for n in range(1, 200, 3) if n % 15 != 10),
 }
+HELD_OUT = {
+    "mitdb": "105 112 124 208 230",
+    "svdb": "806 823 843 853 863 873 883 893",
+    "qtdb": "sel16273 sel302 sele0112 sele0166 sele0509",
+    "ludb": " ".join(str(n) for n in range(10, 200, 15)),
+}
 NOISE_KINDS = ("bw", "ma", "em")
-TRAINING_NOISE_S = 13 * 60  # of each noise record; what follows is held out
-
-
-def is_training(database: str, record: str) -> bool:
-    """Whether the networks have seen this record."""
-    return record in TRAINING.get(database, "").split()
+TRAINING_NOISE_S = 13 * 60  # of each noise record
+HELD_OUT_NOISE_S = 5 * 60  # what follows

@@ -1,7 +1,7 @@
 """Motion artefact that an accelerometer accounts for.
 
-An accelerometer on the chest feels the heartbeat too, so the fit is not to the lead but to what
-the network takes for noise. A fit is used only if it also predicts samples that it did not see.
+An accelerometer on the chest feels the heartbeat too, so the fit is not to the lead but to how
+each beat differs from its like. A fit is used only if it also predicts samples that it did not see.
 """
 
 import re
@@ -13,6 +13,7 @@ from ..recording import Recording
 from .layout import CELL, FRAME, Floats
 from .reading import Reading
 from .rows import expand, shrink, smooth
+from .templates import pick_beats
 
 NAME = re.compile(r"acc|motion|gyr", re.IGNORECASE)
 MOST_AXES = 6
@@ -36,7 +37,8 @@ def without_gravity(axis: Floats, sigma_frames: float) -> Floats:
 def explained_noise(reading: Reading, axes: Sequence[Floats], removed: Floats) -> Floats:
     """The part of a lead's noise that follows the axes, `removed` from it so far included."""
     live = np.repeat(reading.live, FRAME)
-    noise, n = reading.noise + removed, len(removed)
+    noise = reading.lead - reading.expected(pick_beats(reading.beat)) + removed
+    n = len(noise)
     total, weight = np.zeros(n, np.float32), np.zeros(n, np.float32)
     size = min(WINDOW, n)
     taper = np.hanning(size + 2)[1:-1].astype(np.float32)

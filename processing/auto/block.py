@@ -16,7 +16,7 @@ from .labels import label
 from .layout import DRIFT_SIGMA_S, Floats
 from .lead import Lead, prepare
 from .peaks import Peaks, place
-from .reading import read_again
+from .reading import read_again, unsureness
 from .rows import Ints
 from .spikes import LOWEST_SURE_HZ
 
@@ -48,9 +48,10 @@ def read_leads(signal: Recording, grid: Grid, first: int, last: int) -> tuple[li
         samples[:, inside] = signal.reader(inside.start + first, inside.stop + first).T
     axes = [_axis(signal, name, grid, first, last) for name in accelerometer.axis_names(signal)]
     leads = [prepare(mv, axes, grid) for mv in samples]
-    beats = fuse([lead.reading for lead in leads]).beats
+    rough = fuse([lead.reading for lead in leads])
+    unsure = unsureness(rough.beat)
     for lead in leads:
-        lead.reading = read_again(lead.reading, beats)
+        lead.reading = read_again(lead.reading, rough.beats, unsure)
     return leads, fuse([lead.reading for lead in leads])
 
 
@@ -60,7 +61,8 @@ def work_on(signal: Recording, grid: Grid, start: int, stop: int, *, clean: bool
     first = max(start - MARGIN_CELLS * grid.cell, -END_CELLS * grid.cell)
     last = min((-(-stop // grid.cell) + MARGIN_CELLS) * grid.cell, end)
     leads, rhythm = read_leads(signal, grid, first, last)
-    peaks, labels = place(leads, rhythm, grid), label(leads, rhythm, grid)
+    peaks = place(leads, rhythm, grid)
+    labels = label([lead.reading for lead in leads], rhythm, grid)
     # A beat on the border may be placed a little differently by each block, so both report it.
     own = np.abs(peaks.up + first - (start + stop) / 2) < (stop - start) / 2 + grid.count(QRS_S)
     edges = _second_edges(signal, start, stop) - first

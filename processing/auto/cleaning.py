@@ -1,6 +1,12 @@
-"""Taking the noise out of one lead: as little as the noise calls for."""
+"""Taking the noise out of one lead: as little as the noise calls for.
 
-from functools import cache
+The network's estimate of the noise is cut into bands. Its slowest part is always removed, and its
+fastest wherever there is muscle noise. The band between holds P waves, f waves and the ST level,
+and a lone P wave looks much like a twitch of the electrode, so that band is touched only in heavy
+noise. `grading` marks those stretches by the same `strength`.
+"""
+
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,22 +17,32 @@ from .lead import Lead
 from .reading import Reading
 from .rows import apply_banded, banded, expand, low_pass, ramp, shrink, smooth, smooth_where, widen
 
-STRONG_RATIO = (
-    0.15,
-    0.35,
-)  # noise over signal at which the P and T band is first and fully cleaned
-MUSCLE_RATIO = (0.015, 0.06)
-WAVES_HZ = 18  # P and T waves lie below this
-SLOW_S = 0.25
-WANDER_S = (0.5, 1.2, 3.0)
-WANDER_SHARE = (0.03, 0.04, 0.04)
-LEVEL_S = 0.5
+# Pairs are the noise, over the signal in RMS, at which a stage starts to act and acts in full.
+LASTING_NOISE = (0.28, 0.42)
+BRIEF_NOISE = (0.55, 0.9)
+ANY_NOISE = (0.08, 0.2)
+MUSCLE_NOISE = (0.015, 0.06)
+HISS = (0.01, 0.03)
+HEAVY_WANDER = (0.3, 0.6)
+
+LASTING_S, BRIEF_S = 3, 0.3
+BELOW_HEART_HZ, SLOW_HZ, BRISK_HZ = 0.45, 0.55, 1.8
+WAVES_HZ = 15
+SLOW_ROW = 96
+OWN_WANDER = ((0.5, 0.01), (1.2, 0.02), (3.0, 0.02))  # band edge in s, and the heart's own share
+QRS_FRAMES = 2  # either side
 QRS_KEPT = 0.8
+BEAT_REACH_S = 1.5
 
 
 def strength(reading: Reading, grid: Grid) -> Floats:
     """By frame, from 0 to 1: how far the noise calls for cleaning that can cost a P wave."""
-    return ramp(smooth(np.clip(reading.noise_ratio, 0, 1), LEVEL_S * grid.frame_hz), *STRONG_RATIO)
+    ratio = np.clip(reading.noise_ratio, 0, 1)
+    brief = smooth(ratio, BRIEF_S * grid.frame_hz)
+    lasting = smooth_where(ratio, reading.live, LASTING_S * grid.frame_hz)
+    return np.maximum(
+        ramp(lasting, *LASTING_NOISE) * ramp(brief, *ANY_NOISE), ramp(brief, *BRIEF_NOISE)
+    )
 
 
 def clean(lead: Lead, rhythm: Rhythm, grid: Grid) -> Floats:
@@ -34,47 +50,60 @@ def clean(lead: Lead, rhythm: Rhythm, grid: Grid) -> Floats:
     reading = lead.reading
     beats = np.zeros_like(reading.beat)
     beats[rhythm.frames] = 1
-    beating = smooth(widen(beats, round(1.5 * grid.frame_hz)), 5)
+    qrs = widen(beats, QRS_FRAMES)
+    beating = smooth(widen(beats, round(BEAT_REACH_S * grid.frame_hz)), 5)
     beating *= 1 - smooth(widen(ramp(rhythm.fibrillation, 0.2, 0.5), 12), 4)
     strong = strength(reading, grid) * beating
-    between = 1 - QRS_KEPT * (1 - strong) * smooth(widen(beats, 2), 0.7)
-    muscle = ramp(reading.muscle_mv / reading.signal_mv, *MUSCLE_RATIO) * between * beating
-    slow = smooth(shrink(reading.noise, FRAME), SLOW_S * grid.frame_hz) * beating
-    waves = apply_banded(reading.noise, _waves_filter())
-    removed = expand(_wander(reading, slow, grid) - strong * slow, FRAME)
-    removed += expand(strong, FRAME) * waves
-    removed += expand(np.maximum(strong, muscle), FRAME) * (reading.noise - waves)
+    muscle = ramp(reading.muscle_mv / reading.signal_mv, *MUSCLE_NOISE) * beating
+    fast = np.maximum(strong, muscle * (1 - QRS_KEPT * smooth(qrs, 0.7)))
+    wander, slow = _wander(reading, beating, grid)
+    waves = _below(reading.noise, WAVES_HZ / grid.working_hz, ROW)
+    removed = expand(wander - strong * slow, FRAME)
+    removed += expand(strong - fast, FRAME) * waves
+    removed += expand(fast, FRAME) * reading.noise
     cleaned = lead.mv - grid.to_recorded(removed)
-    hiss = _hiss(lead, beats, grid)
-    cleaned -= grid.frames_to_recorded(hiss) * lead.above
+    cleaned -= grid.frames_to_recorded(_hiss(lead, qrs, grid)) * lead.above
     return cleaned
 
 
-@cache
-def _waves_filter() -> Floats:
-    return banded(low_pass(WAVES_HZ / 125 * ROW), ROW, ROW)
+def _below(values: Floats, cycles_per_sample: float, row: int) -> Floats:
+    return apply_banded(values, _low_pass(cycles_per_sample, row))
 
 
-def _wander(reading: Reading, slow: Floats, grid: Grid) -> Floats:
-    """The baseline, band by band, less the little that a heart itself puts in each band."""
-    faster: Floats = reading.drift + slow
-    total = faster.copy()
-    heart = smooth_where(reading.signal_mv**2, reading.live, 3 * grid.frame_hz)
-    for sigma_s, share in zip(WANDER_S, WANDER_SHARE, strict=True):
-        slower = smooth_where(reading.drift + slow, reading.live, sigma_s * grid.frame_hz)
-        band, faster = faster - slower, slower
-        power = smooth_where(band**2, reading.live, 3 * grid.frame_hz)
-        own = share**2 * heart + 1e-12
-        total -= band * own / (own + power)
-    return total
+@lru_cache(32)
+def _low_pass(cycles_per_sample: float, row: int) -> Floats:
+    return banded(low_pass(cycles_per_sample * row), row, row)
 
 
-def _hiss(lead: Lead, beats: Floats, grid: Grid) -> Floats:
+def _wander(reading: Reading, beating: Floats, grid: Grid) -> tuple[Floats, Floats]:
+    """By frame: the baseline to remove, and the part of it that is in the network's noise.
+
+    The heavier the wander, the further it reaches into the heart's band.
+    """
+    live, lasting = reading.live, LASTING_S * grid.frame_hz
+    heart = smooth_where(reading.signal_mv**2, live, lasting) + np.float32(1e-12)
+    swing = reading.drift - smooth_where(reading.drift, live, lasting)
+    heavy = ramp(np.sqrt(smooth_where(swing**2, live, lasting) / heart), *HEAVY_WANDER)
+    noise = shrink(reading.noise, FRAME) * beating
+    slow, brisk = (_below(noise, hz / grid.frame_hz, SLOW_ROW) for hz in (SLOW_HZ, BRISK_HZ))
+    slow += heavy * (brisk - slow)
+    left = shrink(reading.lead, FRAME) - slow
+    baseline = reading.drift + slow + heavy * _below(left, BELOW_HEART_HZ / grid.frame_hz, SLOW_ROW)
+    # Breathing and changes of rhythm move a clean baseline a little, and that much is left in.
+    faster: Floats = baseline
+    kept = np.zeros_like(baseline)
+    for sigma_s, share in OWN_WANDER:
+        slower = smooth_where(baseline, live, sigma_s * grid.frame_hz)
+        band, faster, own = faster - slower, slower, share**2 * heart
+        kept += band * own / (own + smooth(band**2, lasting))
+    return baseline - kept, slow
+
+
+def _hiss(lead: Lead, qrs: Floats, grid: Grid) -> Floats:
     """By frame, the share of what lies above the working rate's band that is noise."""
     reading = lead.reading
     power = grid.recorded_to_frames(lead.above**2)
-    qrs = widen(beats, 2)
     noise = smooth_where(power, (1 - qrs) * reading.live + 1e-3, 8)
-    present = ramp(np.sqrt(noise) / reading.signal_mv, 0.01, 0.03)
+    present = ramp(np.sqrt(noise) / reading.signal_mv, *HISS)
     local = smooth(power, 0.8) + np.float32(1e-12)
     return present * np.clip((3 - 2 * qrs) * noise / local, 0, 1)

@@ -36,7 +36,7 @@ class Faults:
 def repair(lead: Floats, grid: Grid) -> Faults:
     """Find a lead's faults. In place, take out its jumps and bridge what is dead with a line."""
     absent = ~np.isfinite(lead)
-    missing = spans.from_mask(absent)
+    missing = spans.from_mask(absent) if absent.any() else spans.merge([])
     _bridge(lead, missing)
     cells = lead.reshape(-1, grid.cell)
     highs, lows = cells.max(axis=1), cells.min(axis=1)
@@ -77,7 +77,10 @@ def _clipped(
     """Long runs at the lead's very highest or lowest value, and the starts of short ones."""
     pinned, clipped = [spans.merge([])], [np.empty(0, np.int64)]
     for by_cell, limit in zip(extremes, (extremes[0].max(), extremes[1].min()), strict=True):
-        runs = spans.from_mask((lead == limit) & ~absent)
+        at_limit = lead == limit
+        if np.count_nonzero(at_limit) < 3 * LEAST_CLIPPED_RUNS:
+            continue
+        runs = spans.from_mask(at_limit & ~absent)
         runs = runs[~spans.contains(flat, runs[:, 0])]
         lengths = runs[:, 1] - runs[:, 0]
         # A noiseless signal rests at its own extreme between all beats; a rail is seldom home.

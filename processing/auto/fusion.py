@@ -10,7 +10,9 @@ from .reading import Reading
 from .rows import Ints, smooth
 from .templates import Positions, beat_mass, pick_beats
 
-HEART_FRAMES = 30
+ACTIVE_FRAMES = 45
+LEAST_BEAT = 0.4
+MOST_FIBRILLATION = 0.6
 
 
 @dataclass(frozen=True)
@@ -18,13 +20,17 @@ class Rhythm:
     """The beats of a block. `shares` is (leads, frames), and sums to one where any lead lives."""
 
     beats: Positions  # in frames
-    certainty: Floats
+    beat: Floats  # probability, by frame
     shares: Floats
     fibrillation: Floats  # probability, by frame
 
     @property
     def frames(self) -> Ints:
         return np.round(self.beats).astype(np.int64)
+
+    @property
+    def certainty(self) -> Floats:
+        return beat_mass(self.beat)[self.frames]
 
 
 def fuse(readings: Sequence[Reading]) -> Rhythm:
@@ -33,14 +39,16 @@ def fuse(readings: Sequence[Reading]) -> Rhythm:
     shares = weights / (weights.sum(axis=0) + np.float32(1e-20))
     beat = (shares * [reading.beat for reading in readings]).sum(axis=0)
     fibrillation = smooth((shares * [r.fibrillation for r in readings]).sum(axis=0), 6)
-    beats = np.clip(pick_beats(beat, 0.45), 0, len(beat) - 1)
-    beats = beats[fibrillation[beats.astype(np.int64)] < 0.6]
-    return Rhythm(beats, beat_mass(beat)[np.round(beats).astype(np.int64)], shares, fibrillation)
+    beats = np.clip(pick_beats(beat, LEAST_BEAT), 0, len(beat) - 1)
+    beats = beats[fibrillation[beats.astype(np.int64)] < MOST_FIBRILLATION]
+    return Rhythm(beats, beat, shares, fibrillation)
 
 
 def _weight(reading: Reading) -> Floats:
     ratio = smooth(np.clip(reading.noise_ratio, 0, 4), 10)
-    # A lead that has gone quiet is sure that there is no beat, but may just have come off.
-    active = smooth(reading.beat + reading.fibrillation / 25, 30)
-    trust = reading.heart**2 * (active + 0.001) / (active + 0.01)
+    # A lead that has gone quiet is sure that there is no beat, but may just have come off. So it
+    # counts in full only between beats of its own. In a true pause all leads lose alike.
+    activity = np.pad(smooth(reading.beat + reading.fibrillation / 25, 18), ACTIVE_FRAMES, "edge")
+    active = np.minimum(activity[: -2 * ACTIVE_FRAMES], activity[2 * ACTIVE_FRAMES :])
+    trust = reading.heart**2 * (active + 0.0003) / (active + 0.01)
     return reading.live * (trust + 1e-6) / ((0.03 + reading.doubt) ** 2 * (0.1 + ratio**2))

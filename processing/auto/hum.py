@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .layout import Floats
-from .rows import Mask, convolve_rows, smooth
+from .rows import Mask, convolve_rows, smooth, smooth_where
 
 # Each mains frequency, with how far its line must rise over its highest neighbour. A steady
 # rhythm has a comb of lines of its own, which is strong at the railways' 16.7 Hz.
@@ -120,21 +120,12 @@ def _matrices(hop: int, cycles_per_sample: float) -> tuple[Floats, Floats]:
 
 def _robust_mean(seen: Phasors, present: Mask, sigma: float) -> Phasors:
     """A local mean that ignores outliers. Smoothing what it leaves, again, undoes its lag."""
-    weights = present.astype(np.float32)
-    mean = _weighted(seen, weights, sigma)
+    parts, weights = np.stack([seen.real, seen.imag]), present.astype(np.float32)
+    mean = smooth_where(parts, weights, sigma)
     for _ in range(2):
-        miss = np.abs(seen - mean)
-        usual = smooth(miss * weights, 2 * sigma) / (smooth(weights, 2 * sigma) + 1e-9)
-        excess = miss / (2 * usual + 1e-9)
-        excess *= excess
-        weights = present / (1 + excess * excess)
-        mean += _weighted(seen - mean, weights, sigma)
-    return mean
-
-
-def _weighted(values: Phasors, weights: Floats, sigma: float) -> Phasors:
-    scale = 1 / (smooth(weights, sigma) + np.float32(1e-6))
-    out = np.empty_like(values)
-    out.real = smooth(values.real * weights, sigma) * scale
-    out.imag = smooth(values.imag * weights, sigma) * scale
-    return out
+        miss = parts - mean
+        size = np.sqrt(miss[0] ** 2 + miss[1] ** 2)
+        excess = (size / (2 * smooth_where(size, weights, 2 * sigma) + 1e-9)) ** 2
+        weights = present / (1 + excess**2)
+        mean += smooth_where(miss, weights, sigma)
+    return np.ascontiguousarray(mean.T).view(np.complex64)[:, 0]

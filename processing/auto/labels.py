@@ -1,4 +1,4 @@
-"""N, S, V or Q for each beat."""
+"""N, S, V or Q for each beat. Q is a paced beat, or one that may not be a beat at all."""
 
 from collections.abc import Sequence
 
@@ -6,22 +6,66 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..result import Beats
-from . import layout
+from .features import beat_features
 from .fusion import Rhythm
 from .grid import Grid
-from .lead import Lead
+from .layout import LABELS
+from .network import load_weights
+from .reading import Reading
+from .rows import Ints, gather
+
+Codes = NDArray[np.uint8]  # indices into LABELS
 
 SAME_BEAT_S = 0.1
+RUN = 8  # intervals that set the rate on each side of an onset
+TACHYCARDIA_S = 0.5
+ABRUPT = 0.72  # the new interval over the old
+STEADY = 0.03  # the usual change from one interval to the next, as a share
+LONGEST_INTERVAL_S = 2.5
 
 
-def label(leads: Sequence[Lead], rhythm: Rhythm, grid: Grid) -> NDArray[np.uint8]:
-    """Indices into `layout.LABELS`."""
-    at = rhythm.frames
-    logits = sum(
-        lead.reading.out[layout.CLASS][:, at] * share[at]
-        for lead, share in zip(leads, rhythm.shares, strict=True)
-    )
-    return np.argmax(logits, axis=0).astype(np.uint8)
+def label(readings: Sequence[Reading], rhythm: Rhythm, grid: Grid) -> Codes:
+    """The verdict of the labeller, a small perceptron, on the beats of a block."""
+    if not len(rhythm.beats):
+        return np.empty(0, np.uint8)
+    weights, features = load_weights("labeller"), beat_features(readings, rhythm, grid)
+    hidden = np.clip(features @ weights["hidden.weight"] + weights["hidden.bias"], 0, np.inf)
+    return (hidden @ weights["out.weight"] + weights["out.bias"]).argmax(axis=1).astype(np.uint8)
+
+
+def label_tachycardias(peaks: Ints, codes: Codes, fs: float) -> None:
+    """Relabel as S, in place, the N beats of a fast steady run that starts and stops abruptly.
+
+    Inside such a run no beat is early beside its neighbours, so only its ends tell it from sinus
+    tachycardia, which comes and goes by degrees.
+    """
+    rr = np.diff(peaks).astype(np.float32) / np.float32(fs)
+    if len(rr) < 2 * RUN:
+        return
+    early = 1 + np.flatnonzero((rr[1:] < TACHYCARDIA_S) & (rr[1:] < 0.85 * rr[:-1]))
+    early = early[(early >= RUN) & (early <= len(rr) - RUN)]
+    before, after = np.hsplit(gather(rr, early, RUN, RUN - 1), 2)
+    abrupt = np.sort(after, axis=1)[:, -2] < ABRUPT * np.median(before, axis=1)
+    done = 0
+    for start in early[abrupt & (before.max(axis=1, initial=0) < LONGEST_INTERVAL_S)]:
+        if start >= done:
+            done, sudden = _end_of_run(rr, start)
+            run, inside = rr[start:done], codes[start + 1 : done + 1]
+            if sudden and len(run) >= RUN and np.median(np.abs(np.diff(run)) / run[1:]) < STEADY:
+                inside[inside == LABELS.index("N")] = LABELS.index("S")
+
+
+def _end_of_run(rr: NDArray[np.float32], start: int) -> tuple[int, bool]:
+    """The first interval past a fast run, and whether the run was still fast just before it."""
+    pace = np.median(rr[start : start + RUN])
+    for at in range(start + RUN, len(rr) - RUN + 1, RUN):
+        now = np.median(rr[at : at + RUN])
+        if now > 1.15 * pace or now > 1.15 * TACHYCARDIA_S:
+            slow = rr[at - RUN // 2 : at + RUN] > 1.15 * pace
+            later = np.median(rr[at + RUN // 2 : at + 2 * RUN])
+            return at - RUN // 2 + int(slow.argmax()), bool(ABRUPT**0.75 * later > pace)
+        pace = now
+    return len(rr), True
 
 
 def labelled(found: Beats, known: Beats, fs: float) -> Beats:

@@ -14,7 +14,7 @@ from .reading import Reading, read_first
 from .rows import smooth
 from .spikes import LOWEST_SURE_HZ, Spikes, find_spikes
 
-ACCELEROMETER_ROUNDS = 3
+ACCELEROMETER_ROUNDS = 2
 
 
 @dataclass
@@ -41,7 +41,10 @@ def prepare(mv: Floats, axes: Sequence[Floats], grid: Grid) -> Lead:
     hum_power = np.zeros(frames, np.float32)
     if lines:
         alive = ~cover(faults.dead, len(mv))
-        found = sum(hum.follow(mv, alive, grid.fs, line) for line in lines) * alive
+        found = np.zeros_like(mv)
+        for line in lines:
+            found += hum.follow(mv, alive, grid.fs, line)
+        found[~alive] = 0
         mv -= found
         hum_power = smooth(grid.recorded_to_frames(found**2), 4)
     spikes = find_spikes(mv, grid)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .layout import FRAME, GATE, NOISE, SHAPES, STEM, Floats
-from .rows import convolve_rows
+from .rows import convolve_rows, multiply
 
-TILE = 32  # rows that take a bias in one sweep; NumPy is slow over short rows
+TILE = 256  # rows that take a bias in one sweep; NumPy is slow over short rows
 
 
 @cache
@@ -35,17 +35,19 @@ class Network:
         """From series of a whole number of cells to (outputs, frames)."""
         shape, weights = self._shape, self._weights
         patches = [sliding_window_view(np.pad(x, (STEM - FRAME) // 2), STEM) for x in inputs]
-        rows = np.hstack([patch[::FRAME] for patch in patches]) @ weights["stem.weight"]
+        rows = multiply(np.hstack([patch[::FRAME] for patch in patches]), weights["stem.weight"])
         _add(rows, weights["stem.bias"])
         skips = []
         for level, depth in enumerate(shape.blocks_down):
             if level:
                 skips.append(rows)
-                rows = rows.reshape(len(rows) // 2, -1) @ weights[f"down.{level - 1}.weight"]
+                rows = multiply(
+                    rows.reshape(len(rows) // 2, -1), weights[f"down.{level - 1}.weight"]
+                )
             self._refine(rows, f"encode.{level}", depth)
         for level, depth in reversed(list(enumerate(shape.blocks_up))):
             coarse, rows = rows, skips.pop()
-            rows += (coarse @ weights[f"up.{level}.weight"]).reshape(rows.shape)
+            rows += multiply(coarse, weights[f"up.{level}.weight"]).reshape(rows.shape)
             self._refine(rows, f"decode.{level}", depth)
         out = weights["head.weight"].T @ rows.T
         out += weights["head.bias"][: len(out), None]

@@ -19,9 +19,11 @@ from .templates import Positions, beat_mass, expected_lead
 
 LEAST_RANGE_MV = 0.02
 PAUSE_RANGE = 0.3  # of the lead's QRS height: no stretch is magnified past this
-NOISY = 0.15  # noise over signal, in RMS
-UNSURE = 0.25  # of a beat, in one cell
+NOISY = 0.23  # noise over signal, in RMS, over a few seconds
+VERY_NOISY = 0.4  # in one cell
+UNSURE = 0.2  # of a beat, in one cell
 CONTEXT_CELLS = 2
+NEIGHBOUR_CELLS = 14
 DOUBT_FRAMES = 40
 
 
@@ -72,13 +74,21 @@ class Reading:
         return np.sqrt(self.motion_mv**2 + self.muscle_mv**2) / self.signal_mv
 
     @cached_property
-    def unsureness(self) -> Floats:
-        return self.beat * (1 - beat_mass(self.beat))
-
-    @cached_property
     def doubt(self) -> Floats:
         """Near 0 where each beat of the seconds around is plainly there or not, and 1 at worst."""
-        return smooth(self.unsureness, DOUBT_FRAMES) / (smooth(self.beat, DOUBT_FRAMES) + 0.004)
+        unsure = smooth(unsureness(self.beat), DOUBT_FRAMES)
+        return unsure / (smooth(self.beat, DOUBT_FRAMES) + 0.004)
+
+    def expected(self, beats: Positions) -> Floats:
+        """The lead as it would be if each of these beats were like its neighbours."""
+        heard = beats[self.live[beats.astype(np.int64)]]
+        noise_mv = self.noise_ratio * self.signal_mv
+        return expected_lead(self.lead, self.lead - self.noise, noise_mv, heard)
+
+
+def unsureness(beat: Floats) -> Floats:
+    """By frame, the probability that is spent on beats which may not be there."""
+    return beat * (1 - beat_mass(beat))
 
 
 def read_first(working: Floats, live: Mask, grid: Grid) -> Reading:
@@ -90,17 +100,22 @@ def read_first(working: Floats, live: Mask, grid: Grid) -> Reading:
     return Reading(lead, drift, live, ranges, _run("small", lead, None, ranges, live))
 
 
-def read_again(first: Reading, beats: Positions) -> Reading:
-    """Fade in the large network's output where it is needed. `beats` come from all leads."""
+def read_again(first: Reading, beats: Positions, unsure: Floats) -> Reading:
+    """Fade in the large network's output where it is needed.
+
+    `beats` come from all leads, and `unsure` is their joint `unsureness`: a faint lead is not
+    read again for beats that the others show plainly.
+    """
     floor = PAUSE_RANGE * _qrs_height(first)
-    cells = (_is_hard(first) | (first.ranges_mv < floor)) & (_by_cell(first.live) > 0)
+    cells = _is_noisy(first) | (first.ranges_mv < floor)
+    cells |= _by_cell(unsure) * FRAMES_PER_CELL > UNSURE
+    cells &= _by_cell(first.live) > 0
     stretches = spans.from_mask(dilate(cells, CONTEXT_CELLS + 1))
     if not len(stretches):
         return first
     chosen = np.concatenate([np.arange(start, stop) for start, stop in stretches])
-    noise_mv = first.noise_ratio * first.signal_mv
-    heard = beats[first.live[beats.astype(np.int64)]]
-    expected = expected_lead(first.lead, first.lead - first.noise, noise_mv, heard)
+    near = dilate(cells, NEIGHBOUR_CELLS)[beats.astype(np.int64) // FRAMES_PER_CELL]
+    expected = first.expected(beats[near])
     lead, expected, live = (
         values.reshape(len(cells), -1)[chosen].ravel()
         for values in (first.lead, expected, first.live)
@@ -153,9 +168,10 @@ def _qrs_height(reading: Reading) -> float:
     return float(heights[int(0.7 * len(heights))]) if len(heights) else 0.0
 
 
-def _is_hard(reading: Reading) -> Mask:
+def _is_noisy(reading: Reading) -> Mask:
+    ratio = _by_cell(reading.noise_ratio)
     return (
-        (_by_cell(reading.noise_ratio) > NOISY)
-        | (_by_cell(reading.unsureness) * FRAMES_PER_CELL > UNSURE)
+        (np.minimum(smooth(ratio.clip(0, VERY_NOISY), 2), 2 * ratio) > NOISY)
+        | (ratio > VERY_NOISY)
         | (_by_cell(reading.fibrillation + reading.live - reading.heart) > 0.1)
     )

@@ -12,29 +12,48 @@ Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 Kernel = Callable[[NDArray[np.float64]], NDArray[np.float64]]
 
+COARSE = 4
+SMALL_PRODUCT = 1_000_000  # OpenBLAS has a faster path up to this many multiplications
 
-def convolve_rows(padded: Floats, matrix: Floats) -> Floats:
+
+def convolve_rows(padded: Floats, matrix: Floats, out: Floats | None = None) -> Floats:
     """Each three consecutive rows, side by side, times `matrix`: two rows fewer come out.
 
     Every third triple lies end to end in memory, so three products do it without a copy.
     """
     n, width = len(padded) - 2, padded.shape[1]
-    out = np.empty((n, matrix.shape[1]), np.float32)
+    if out is None:
+        out = np.empty((n, matrix.shape[1]), np.float32)
     for phase in range(3):
         target = out[phase::3]
-        np.matmul(
-            padded[phase : phase + 3 * len(target)].reshape(-1, 3 * width), matrix, out=target
-        )
+        multiply(padded[phase : phase + 3 * len(target)].reshape(-1, 3 * width), matrix, target)
+    return out
+
+
+def multiply(rows: Floats, matrix: Floats, out: Floats | None = None) -> Floats:
+    """`rows @ matrix`, as a stack of products that each fit in the cache."""
+    if out is None:
+        out = np.empty((len(rows), matrix.shape[1]), np.float32)
+    size = max(SMALL_PRODUCT // matrix.size // 12, 1) * 12
+    if len(rows) <= size:
+        return np.matmul(rows, matrix, out=out)
+    whole = len(rows) - len(rows) % size
+    stacked = out[:whole].reshape(-1, size, matrix.shape[1])
+    np.matmul(rows[:whole].reshape(-1, size, len(matrix)), matrix, out=stacked)
+    np.matmul(rows[whole:], matrix, out=out[whole:])
     return out
 
 
 def apply_banded(values: Floats, matrix: Floats) -> Floats:
-    """Filter a series, held at its ends, with a matrix from `banded`."""
-    row, n = len(matrix) // 3, len(values)
-    padded = np.empty((-(-n // row) + 2) * row, np.float32)
-    padded[:row], padded[row : row + n], padded[row + n :] = values[0], values, values[-1]
-    out = convolve_rows(padded.reshape(-1, row), matrix)
-    return out.ravel()[: n * matrix.shape[1] // row]
+    """Filter along the last axis, held at its ends, with a matrix from `banded`."""
+    row, n = len(matrix) // 3, values.shape[-1]
+    padded = np.empty((*values.shape[:-1], (-(-n // row) + 2) * row), np.float32)
+    padded[..., :row], padded[..., row + n :] = values[..., :1], values[..., -1:]
+    padded[..., row : row + n] = values
+    rows = padded.reshape(-1, row)
+    out = np.empty((len(rows), matrix.shape[1]), np.float32)
+    convolve_rows(rows, matrix, out[:-2])
+    return out.reshape(*values.shape[:-1], -1)[..., : n * matrix.shape[1] // row]
 
 
 def banded(kernel: Kernel, row_in: int, row_out: int, delay: float = 0) -> Floats:
@@ -61,23 +80,41 @@ def triangle(per_row: int) -> Kernel:
 
 @lru_cache(64)
 def _gaussian(sigma: float) -> Floats:
-    row = 16 * int(np.ceil(3.4 * sigma / 16))
+    row = 8 * int(np.ceil(3.4 * sigma / 8))
     return banded(lambda rows: np.exp(-0.5 * (rows * row / sigma) ** 2), row, row)
 
 
 def smooth(values: Floats | Mask, sigma: float) -> Floats:
     """A Gaussian mean; `sigma` is in samples."""
-    return apply_banded(values.astype(np.float32, copy=False), _gaussian(sigma))
+    values = values.astype(np.float32, copy=False)
+    if sigma < 1.5 * COARSE:
+        return apply_banded(values, _gaussian(sigma))
+    return expand(_coarse_mean(values, sigma), COARSE)[..., : values.shape[-1]]
 
 
 def smooth_where(values: Floats, weights: Floats | Mask, sigma: float) -> Floats:
-    """A weighted Gaussian mean; zero where nothing near has weight."""
-    return smooth(values * weights, sigma) / (smooth(weights, sigma) + np.float32(1e-12))
+    """A weighted Gaussian mean along the last axis; zero where nothing near has weight."""
+    n = len(weights)
+    both = np.empty((values.size // n + 1, n), np.float32)
+    both[-1] = weights
+    np.multiply(values, both[-1], out=both[:-1])
+    wide = sigma >= 1.5 * COARSE
+    sums = _coarse_mean(both, sigma) if wide else smooth(both, sigma)
+    means = sums[:-1] / (sums[-1] + np.float32(1e-12))
+    return (expand(means, COARSE)[:, :n] if wide else means).reshape(values.shape)
+
+
+def _coarse_mean(values: Floats, sigma: float) -> Floats:
+    """A wide Gaussian mean at every COARSE-th sample, which is all that it needs."""
+    if short := -values.shape[-1] % COARSE:
+        values = np.concatenate([values, values[..., -1:].repeat(short, axis=-1)], axis=-1)
+    # Shrinking and expanding again smooth a little themselves.
+    return apply_banded(shrink(values, COARSE), _gaussian(((sigma / COARSE) ** 2 - 0.25) ** 0.5))
 
 
 @lru_cache(64)
 def _linear(factor: int) -> Floats:
-    row = max(32 // factor, 2)
+    row = max(16 // factor, 2)
     return banded(triangle(row), row, row * factor, 0.5 / factor - 0.5)
 
 
@@ -87,10 +124,9 @@ def expand(means: Floats, factor: int) -> Floats:
 
 
 def shrink(values: Floats | Mask, factor: int) -> Floats:
-    """The mean of each `factor` samples."""
-    return values.astype(np.float32, copy=False).reshape(-1, factor) @ np.full(
-        factor, 1 / factor, np.float32
-    )
+    """The mean of each `factor` samples along the last axis."""
+    groups = values.astype(np.float32, copy=False).reshape(-1, factor)
+    return (groups @ np.full(factor, 1 / factor, np.float32)).reshape(*values.shape[:-1], -1)
 
 
 def widen(values: Floats, reach: int) -> Floats:
@@ -112,7 +148,7 @@ def dilate(mask: Mask, reach: int) -> Mask:
 
 def ramp(values: Floats, low: float, high: float) -> Floats:
     """0 up to `low`, rising evenly to 1 at `high`."""
-    return np.clip((values - low) * (1 / (high - low)), 0, 1)
+    return ((values - low) * (1 / (high - low))).clip(0, 1)
 
 
 def gather(values: Floats, centres: Ints, before: int, after: int) -> Floats:

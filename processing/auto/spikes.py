@@ -13,6 +13,7 @@ LEAST_MV = 0.2
 NARROWNESS = 0.72  # the share of its height that a spike gains within HALF_WIDTH_S
 SURROUNDINGS_S = 0.1
 PROMINENCE = 9  # over the mean sharpness around it
+LOWEST_HZ = 100  # a recorder slower than this has smeared any spike into a wave
 LOWEST_SURE_HZ = 200  # below this a QRS can be one sample wide too
 
 
@@ -35,7 +36,8 @@ def find_spikes(lead: Floats, grid: Grid) -> Spikes:
     inner += lead[half:-half]
     np.abs(sharpness, out=sharpness)
     reach = max(grid.count(SURROUNDINGS_S), 8 * half)
-    at = reach + np.flatnonzero(sharpness[reach:-reach] > LEAST_MV)
+    least_mv = LEAST_MV if grid.fs >= LOWEST_HZ else np.inf
+    at = reach + np.flatnonzero(sharpness[reach:-reach] > least_mv)
     height = np.abs(lead[at] - (lead[at - 3 * half] + lead[at + 3 * half]) / 2)
     at = at[sharpness[at] > NARROWNESS * height]
     if len(at):

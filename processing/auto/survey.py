@@ -18,6 +18,7 @@ from ..run import Run
 from .block import Block, work_on
 from .grading import NOISE_KINDS
 from .grid import Grid
+from .labels import label_tachycardias
 from .layout import LABELS, Floats
 from .pauses import judge_pauses
 from .rows import Ints
@@ -119,6 +120,8 @@ class _Tally:
         )
         unreadable = self._unreadable()
         kept &= ~spans.contains(unreadable, peaks)
+        peaks, labels = peaks[kept], labels[kept]
+        label_tachycardias(peaks, labels, signal.fs)
         spikes = np.concatenate(self.spikes)
         marks = [
             Mark("pacing_spike", at, at)
@@ -127,7 +130,7 @@ class _Tally:
         marks += [Mark("possible_fibrillation", *span) for span in fibrillation.tolist()]
         marks += [Mark("possible_asystole", *span) for span in asystole.tolist()]
         return Survey(
-            Beats(peaks[kept], np.array(list(LABELS))[labels[kept]]),
+            Beats(peaks, np.array(list(LABELS))[labels]),
             Quality(self.grades, self.reasons, unreadable),
             marks,
             self._trend(),

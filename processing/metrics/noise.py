@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..auto.layout import MOTION_BAND_HZ
+from ..auto.survey import Survey
 from ..recording import Recording
-from ..result import Beats, NoiseTrend
 
 WINDOW_S = 15
 MOST_WINDOWS = 60
+HUM_HZ = 1  # either side of the mains frequency and of its next two harmonics
 LEAST_BEATS = 3
 BEAT_S = (-0.25, 0.45)  # about the R peak, at 75 beats a minute or fewer
 QRS_S = (-0.06, 0.06)
@@ -24,22 +26,51 @@ ST_S = (0.10, 0.12)
 Array = NDArray[np.float64]
 
 
-def account_for_noise(
-    original: Recording, cleaned: Recording, beats: Beats, found: NoiseTrend
-) -> list[dict[str, Any]]:
-    """For each lead: the noise found, the SNR before and after, and the change in the beats."""
+def account_for_noise(original: Recording, cleaned: Recording, survey: Survey) -> dict[str, Any]:
+    """For each lead: noise found and removed, SNR before and after, and the change in the beats."""
+    beats, found = survey.beats, survey.noise
+    removed = _removed(original, cleaned, survey.mains_hz)
     label = max("NQ", key=lambda name: np.count_nonzero(beats.labels == name))
     peaks = beats.samples[beats.labels == label]
     windows = [_compare(original, cleaned, group) for group in _groups(peaks, original)]
     figures = np.reshape(windows, (len(windows), 5, len(original.leads)))
-    return [
+    leads = [
         {
             "lead": name,
             "found_rms_mv": {kind: _rms(rms[:, k]) for kind, rms in found.rms_mv.items()},
+            "removed_rms_mv": {kind: _rms(rms[:, k]) for kind, rms in removed.items()},
             **_changes(figures[:, :, k]),
         }
         for k, name in enumerate(original.leads)
     ]
+    return {"mains_hz": survey.mains_hz, "leads": leads}
+
+
+def _removed(original: Recording, cleaned: Recording, mains_hz: float | None) -> dict[str, Array]:
+    """The RMS of what cleaning took from each kind's band, (windows, leads)."""
+    size = min(round(WINDOW_S * original.fs), original.n_samples)
+    count = min(MOST_WINDOWS, math.ceil(original.n_samples / size))
+    bands, taper = _bands(size, original.fs, mains_hz), np.hanning(size + 2)[1:-1, None]
+    rows = []
+    for start in np.linspace(0, original.n_samples - size, count).astype(int):
+        change = original.samples(start, start + size) - cleaned.samples(start, start + size)
+        known = np.isfinite(change)
+        change[~known] = 0
+        change -= known * change.sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        power = np.abs(np.fft.rfft(change * taper, axis=0)) ** 2
+        weight = size / 2 * (known * taper**2).sum(axis=0)
+        rows.append(np.array(list(bands.values())) @ power / np.where(weight > 0, weight, np.nan))
+    return dict(zip(bands, np.sqrt(rows).transpose(1, 0, 2), strict=True))
+
+
+def _bands(size: int, fs: float, mains_hz: float | None) -> dict[str, NDArray[np.bool_]]:
+    hz, (low_hz, high_hz) = np.fft.rfftfreq(size, 1 / fs), MOTION_BAND_HZ
+    hum = np.zeros(len(hz), bool)
+    for line_hz in mains_hz * np.arange(1, 4) if mains_hz else ():
+        hum |= np.abs(hz - abs(line_hz - fs * round(line_hz / fs))) <= HUM_HZ
+    hum &= hz >= high_hz
+    motion, muscle = (hz >= low_hz) & (hz < high_hz), (hz >= high_hz) & ~hum
+    return {"wander": hz < low_hz, "hum": hum, "motion": motion, "muscle": muscle}
 
 
 def _groups(peaks: NDArray[np.int64], recording: Recording) -> list[NDArray[np.int64]]:
@@ -96,6 +127,6 @@ def _changes(windows: Array) -> dict[str, float | None]:
     }
 
 
-def _rms(values: NDArray[np.float32]) -> float | None:
+def _rms(values: NDArray[np.floating]) -> float | None:
     known = values[np.isfinite(values)].astype(float)
     return round(math.sqrt(np.mean(known**2)), 4) if len(known) else None

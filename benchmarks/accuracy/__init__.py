@@ -1,0 +1,1 @@
+"""Beat detection, cleaning and fidelity beside the peers: the tables of docs/accuracy.md."""

@@ -1,0 +1,64 @@
+"""Synthetic hearts and noise, none of which the networks have seen."""
+
+from functools import cache
+
+import numpy as np
+
+from processing import Recording, process, spans
+from processing.lab.synthetic import synthetic_ecg
+
+FS = 250
+
+
+@cache
+def _heart(seconds, fs, **options):
+    made = synthetic_ecg(seconds, fs, **options)
+    return made.recording.samples(), made.beats
+
+
+def heart(seconds=40, fs=FS, **options):
+    """Samples with an amplifier's few microvolts of noise, and the true beats."""
+    mv, beats = _heart(seconds, fs, **options)
+    return mv + np.random.default_rng(0).normal(0, 0.004, mv.shape), beats
+
+
+def run(mv, fs=FS, recipe="auto", **options):
+    return process(Recording.from_array(mv, fs, **options), recipe, threads=1)
+
+
+def times(mv, fs=FS):
+    return np.arange(len(mv))[:, None] / fs
+
+
+def during(mv, start_s, stop_s, fs=FS):
+    return (times(mv, fs) >= start_s) & (times(mv, fs) < stop_s)
+
+
+def band_noise(mv, low_hz, high_hz, rms_mv, fs=FS, seed=1):
+    spectrum = np.fft.rfft(np.random.default_rng(seed).standard_normal(mv.shape), axis=0)
+    hz = np.fft.rfftfreq(len(mv), 1 / fs)[:, None] + 1e-9
+    gain = 1 / np.sqrt((1 + (low_hz / hz) ** 4) * (1 + (hz / high_hz) ** 4))
+    noise = np.fft.irfft(spectrum * gain, len(mv), axis=0)
+    return noise * rms_mv / noise.std()
+
+
+def waves(mv, at_s, sigma_s, height_mv, fs=FS):
+    shapes = height_mv * np.exp(-0.5 * ((times(mv, fs) - at_s) / sigma_s) ** 2)
+    return shapes.sum(axis=1, keepdims=True)
+
+
+def snr_db(clean, output):
+    return 10 * np.log10(clean.var() / (output - clean).var())
+
+
+def errors(result, truth, fs=FS, ignored_s=()):
+    """Missed and false beats together, to within 50 ms."""
+    ignored = spans.merge(np.multiply(ignored_s, fs))
+    found, truth = (at[~spans.contains(ignored, at)] for at in (result.r_peaks, truth))
+    close = np.abs(found[:, None] - truth) <= 0.05 * fs
+    return len(found) + len(truth) - 2 * close.any(axis=0).sum()
+
+
+def marked_s(result, kind):
+    fs = result.cleaned.fs
+    return [(mark.start / fs, mark.stop / fs) for mark in result.marks if mark.kind == kind]

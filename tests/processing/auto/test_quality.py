@@ -1,0 +1,101 @@
+import json
+
+import numpy as np
+import pytest
+
+from processing.result import Grade, Reason
+
+from .support import FS, band_noise, during, errors, heart, marked_s, run, times, waves
+
+
+def test_a_clean_recording_is_good_throughout():
+    result = run(heart()[0])
+    assert (result.quality.grades == Grade.GOOD).all()
+    assert not result.marks
+
+
+@pytest.mark.parametrize("recipe", ["auto", "classic", "none"])
+@pytest.mark.parametrize(
+    ("band_hz", "reason"), [((0.5, 6), Reason.MOTION), ((20, 100), Reason.MUSCLE)]
+)
+def test_noise_alone_has_no_heart_rate(recipe, band_hz, reason):
+    result = run(band_noise(heart()[0], *band_hz, 0.3), recipe=recipe)
+    assert result.unreadable == [(0, 40 * FS)]
+    assert (result.quality.reasons == reason).all()
+    assert result.metrics["heart_rate"]["mean_bpm"] is None
+    assert set(result.beat_labels) <= {"Q"}
+
+
+def test_a_gap_stays_empty_and_is_marked_to_the_sample():
+    mv, truth = heart()
+    mv[2510:5030] = np.nan
+    result = run(mv)
+    assert np.array_equal(np.isnan(result.cleaned.samples()), np.isnan(mv))
+    assert result.unreadable == [(2500, 5030)]
+    assert (result.quality.reasons[10:21] == Reason.MISSING).all()
+    assert errors(result, truth.samples, ignored_s=[(9.9, 20.2)]) == 0
+
+
+def test_a_flat_line_is_a_lead_off_and_nothing_is_drawn_on_it():
+    mv, _ = heart()
+    result = run(np.where(during(mv, 10, 20), 1.7, mv))
+    assert result.unreadable == [(10 * FS, 20 * FS)]
+    assert (result.quality.reasons[10:20] == Reason.FLAT).all()
+    assert not result.cleaned.samples(10 * FS, 20 * FS).any()
+    assert not result.marks
+
+
+def test_clipped_peaks_leave_the_rhythm():
+    mv, truth = heart()
+    result = run(mv.clip(None, 0.5 * mv.max()))
+    assert errors(result, truth.samples) == 0
+    beating = np.unique(truth.samples // FS)
+    assert np.mean(result.quality.reasons[beating] == Reason.CLIPPED) > 0.9
+    assert not result.unreadable
+
+
+@pytest.mark.parametrize("p_mv", [0, 0.15])
+@pytest.mark.parametrize("stop_s", [28, 100, 120])
+def test_asystole_is_a_finding_however_long(p_mv, stop_s):
+    mv, truth = heart(120)
+    start_s = truth.samples[24] / FS + 0.55
+    stop_s = min(truth.samples[truth.samples < stop_s * FS][-1] / FS + 0.55, 120) + (stop_s == 120)
+    still = waves(mv, np.arange(start_s + 0.2, stop_s, 0.85), 0.025, p_mv)
+    still += band_noise(mv, 1, 100, 0.005)
+    result = run(np.where(during(mv, start_s, stop_s), still, mv))
+    ((first_s, last_s),) = marked_s(result, "possible_asystole")
+    assert first_s == pytest.approx(start_s, abs=1)
+    assert last_s == pytest.approx(min(stop_s, 120), abs=1)
+    assert not result.unreadable
+    inside = slice(int((start_s + 2) * FS), int((stop_s - 2) * FS))
+    assert np.ptp(result.cleaned.samples()[inside]) > 0.9 * p_mv
+
+
+def test_beats_lost_in_noise_are_not_a_pause():
+    mv, _ = heart()
+    result = run(np.where(during(mv, 15, 25), band_noise(mv, 1, 30, 1.0), mv))
+    assert not marked_s(result, "possible_asystole")
+    assert 8 <= np.diff(result.unreadable).sum() / FS <= 12
+
+
+@pytest.mark.parametrize("height_mv", [0.15, 0.8])
+def test_fibrillation_is_marked_and_left_as_recorded(height_mv):
+    mv, _ = heart()
+    t = times(mv)
+    wave = height_mv * (1 + 0.4 * np.sin(3 * t)) * np.sin(2 * np.pi * 5.5 * t + 2 * np.sin(3.1 * t))
+    result = run(np.where(during(mv, 12, 30), wave, mv))
+    assert marked_s(result, "possible_fibrillation") == [pytest.approx((12, 30), abs=1)]
+    assert not result.unreadable
+    inside = slice(14 * FS, 28 * FS)
+    assert np.std(result.cleaned.samples()[inside] - wave[inside]) < 0.03 * height_mv
+
+
+@pytest.mark.parametrize("fs", [1, 20, 64, 499.31, 8000])
+@pytest.mark.parametrize("n", [1, 2, 37, 700])
+@pytest.mark.parametrize("value", [0.0, np.nan, np.inf, 1e30, "noise"])
+def test_degenerate_input_gives_strict_json_and_no_beats(fs, n, value):
+    noise = np.random.default_rng(0).standard_normal(n)
+    result = run(noise if value == "noise" else np.full(n, value), fs)
+    json.dumps(result.metrics, allow_nan=False)
+    assert result.cleaned.samples().shape == (n, 1)
+    assert value == "noise" or not len(result.r_peaks)
