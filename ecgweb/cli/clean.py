@@ -4,7 +4,6 @@ Each recording gets a new folder under --out, which appears only once it is comp
 """
 
 import argparse
-import json
 import shutil
 import signal
 import sys
@@ -16,9 +15,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from processing import InputError, Result, process, read, recipes
+from processing import InputError, Result, process
 from processing.formats.discover import Found, main_file, sort_files
 from processing.formats.exports import EXPORTS, SIGNAL_KINDS
+
+from .options import add_reading_options, load_recipe, read_with_options
 
 _BAR = "{desc:<18} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 _PROCESSING_SHARE = 0.95
@@ -30,17 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, type=Path, metavar="DIR", help="gets a folder for each recording")
     add("--recipe", default="auto", metavar="NAME|FILE.json", help="a preset or a recipe (auto)")
     add("--format", default="wfdb", choices=SIGNAL_KINDS, help="of the cleaned signal (wfdb)")
-    add = parser.add_argument_group("for files that do not say").add_argument
-    add("--fs", type=float, metavar="HZ", help="the sampling rate")
-    add("--unit", metavar="V|mV|uV", help="the unit of the values")
-    add("--gain", type=float, help="converter counts per mV")
-    add("--baseline", type=float, default=0, help="the count at 0 mV")
-    add("--channels", action="append", metavar="NAME,...", help="the channels to take as leads")
+    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Prints each output folder. Returns 1 if any recording failed."""
-    recipe = _load_recipe(args.recipe)
+    recipe = load_recipe(args.recipe)
     files = [file for path in args.files for file in _files_in(path, args.out)]
     with _workspace(args.out) as workspace:
         found = sort_files(dict.fromkeys(map(main_file, files)), workspace)
@@ -48,20 +44,6 @@ def run(args: argparse.Namespace) -> int:
     if failures and len(found) > 1:
         print(f"ecgweb: {failures} of {len(found)} recordings failed.", file=sys.stderr)
     return 1 if failures else 0
-
-
-def _load_recipe(name: str) -> Any:
-    recipe: Any = name
-    if name not in recipes.PRESETS and (name.lower().endswith(".json") or Path(name).is_file()):
-        try:
-            recipe = json.loads(Path(name).read_bytes())
-        except (OSError, ValueError, RecursionError) as error:
-            why = error.strerror if isinstance(error, OSError) else error
-            raise InputError(
-                f"The recipe {name} cannot be read: {why}.", "invalid_recipe"
-            ) from error
-    recipes.parse(recipe)
-    return recipe
 
 
 def _files_in(path: Path, out: Path) -> list[Path]:
@@ -117,7 +99,7 @@ def _clean_into(folder: Path, entry: Found, recipe: Any, args: argparse.Namespac
             bar.set_description_str(stage, refresh=False)
             bar.update(share * _PROCESSING_SHARE - bar.n)
 
-        recording = read(entry.main, args.fs, args.unit, args.gain, args.baseline, args.channels)
+        recording = read_with_options(entry.main, args)
         EXPORTS[args.format].check(recording)
         result = process(recording, recipe, progress=show, scratch_dir=folder.parent)
         show(1, "Writing")

@@ -10,7 +10,7 @@ from django.dispatch import receiver
 from django.urls import reverse
 
 import processing
-from processing.formats.reading import _detached as detached
+from processing.formats.reading import detached
 
 from .. import storage
 from ..accounts.models import User

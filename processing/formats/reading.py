@@ -60,7 +60,7 @@ def read(
         recording, is_whole = _open(main, replace(options, quick=True))
         if not is_whole:
             recording, _ = _open(main, options)
-        return replace(_detached(recording), files=(archive,)) if archive else recording
+        return replace(detached(recording), files=(archive,)) if archive else recording
 
 
 def inspect(
@@ -173,7 +173,7 @@ def _open(path: Path, options: Options) -> tuple[Recording, bool]:
     return replace(recording, files=(path, *dict.fromkeys(source.companions))), source.is_whole
 
 
-def _detached(recording: Recording) -> Recording:
+def detached(recording: Recording) -> Recording:
     """The recording with its samples in nameless scratch files, so that its own files can go."""
     references = tuple(
         replace(channel, reader=column(_copied(channel.reader, channel.n_samples, 1), 0))

@@ -125,7 +125,7 @@ def check_signals(plan: Plan) -> None:
 def _safe_name(name: str, index: int, grid: Grid) -> str:
     """Above a single column, a title with a patient's name cannot be told from a header."""
     if grid.filled_width == 1 and not labels.is_impersonal(name):
-        return "ECG" if labels.kind_of(name, "") is Kind.ECG else name
+        return {Kind.ECG: "ECG", Kind.UNNAMED: "column 1"}.get(labels.kind_of(name, ""), name)
     return name if name and not name.isdigit() else f"column {index + 1}"
 
 

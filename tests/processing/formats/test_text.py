@@ -133,12 +133,14 @@ def test_tables_without_names(lines, load):
     assert recording.n_samples in (400, 800)
 
 
-@pytest.mark.parametrize("header", [[], ["ecg"], [f"ECG of {PATIENT}"], [PATIENT], ["mV"]])
+@pytest.mark.parametrize(
+    "header", [[], ["ecg"], [f"ECG of {PATIENT}"], [PATIENT], ["Data 4711"], ["mV"]]
+)
 @pytest.mark.parametrize("mark", ".,")
 def test_a_single_column_under_any_title(header, mark, load):
     recording = load(header + swapped(ONE, (".", mark)), **KNOWN)
     assert_same(recording.samples(), MV[:, :1])
-    assert PATIENT not in recording.leads[0]
+    assert recording.leads[0] in ("ecg", "ECG", "column 1")
 
 
 @pytest.mark.parametrize(("level", "n_samples"), [(0, 401), (5, 400)])
