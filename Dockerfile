@@ -4,7 +4,7 @@ WORKDIR /src
 COPY requirements.txt .
 RUN pip install --no-cache-dir -r requirements.txt
 COPY . .
-RUN pip install --no-cache-dir ".[postgres]" \
+RUN pip install --no-cache-dir ".[postgres,s3]" \
     && useradd --create-home --uid 1000 ecgweb \
     && install -d -m 700 -o ecgweb /data
 

@@ -3,10 +3,10 @@ x-app: &app
   build: .
   restart: unless-stopped
   init: true
+  env_file: .env # any other setting goes there too
   environment:
     DATABASE_URL: postgresql://ecgweb:${POSTGRES_PASSWORD:?set it in .env}@postgres/ecgweb
     REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis/0
-    ECGWEB_URL: ${ECGWEB_URL:-http://127.0.0.1:8000}
   volumes:
     - data:/data
 
@@ -24,14 +24,23 @@ services:
       interval: 10s
       start_period: 60s
 
-  worker:
+  worker-short: &worker
     <<: *app
-    command: ecgweb worker
+    command: ecgweb worker --queue short
     depends_on:
       web: { condition: service_healthy } # it has migrated the database by then
+    healthcheck: # a worker touches this file at every sweep
+      test: [CMD-SHELL, "find /data/tmp -name alive-$$HOSTNAME -mmin -1 | grep -q ."]
+      interval: 30s
+      start_period: 60s
+
+  worker-long:
+    <<: *worker
+    command: ecgweb worker --queue long
 
   postgres:
     image: postgres:17
+    user: postgres
     restart: unless-stopped
     environment:
       POSTGRES_USER: ecgweb
@@ -44,6 +53,7 @@ services:
 
   redis:
     image: redis:7.2
+    user: redis
     restart: unless-stopped
     # Nothing is kept on disk: the database holds the jobs.
     command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]

@@ -3,6 +3,7 @@
 import os
 import secrets
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -29,6 +30,8 @@ def data_dir() -> Path:
 def secret_key(folder: Path) -> str:
     """ECGWEB_SECRET_KEY, or a key that is made once and kept in the data folder."""
     if key := os.environ.get("ECGWEB_SECRET_KEY"):
+        if len(key) < 32:
+            raise SetupError("ECGWEB_SECRET_KEY is too short. Make one with: openssl rand -hex 32")
         return key
     path = folder / "secret_key"
     if not path.exists():
@@ -44,6 +47,15 @@ def whole_number(name: str, default: int) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise SetupError(f"{name} must be a whole number of at least 1, not {text!r}.")
     return int(text)
+
+
+def positive_number(name: str, default: float | None = None) -> float | None:
+    if not (text := os.environ.get(name)):
+        return default
+    with suppress(ValueError):
+        if 0 < float(text) < 1e6:
+            return float(text)
+    raise SetupError(f"{name} must be a number above 0 and below a million, not {text!r}.")
 
 
 def url(name: str, *schemes: str) -> str:

@@ -1,6 +1,7 @@
 """Django's settings. Everything that an operator may change comes from the environment."""
 
 import os
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,13 @@ ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = PUBLIC_URL.startswith("https:")
+    if urlsplit(PUBLIC_URL).path:
+        raise environment.SetupError("ECGWEB_URL can have no path: give ECGWeb a host of its own.")
+BEHIND_TLS_PROXY = PUBLIC_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = BEHIND_TLS_PROXY
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 86400 if BEHIND_TLS_PROXY else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 SESSION_COOKIE_NAME = "ecgweb_session"
 CSRF_COOKIE_NAME = "ecgweb_csrf"
 CSRF_COOKIE_HTTPONLY = True
@@ -70,6 +77,8 @@ JOB_STALE_S = environment.whole_number("ECGWEB_JOB_STALE_S", 30)
 
 # Uploads
 
+QUOTA_GB = environment.positive_number("ECGWEB_QUOTA_GB", 200)
+RETENTION_DAYS = environment.positive_number("ECGWEB_RETENTION_DAYS")
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 
@@ -89,7 +98,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
-    "django.contrib.humanize",
+    "axes",
     "ninja",
 ]
 MIDDLEWARE = [
@@ -100,10 +109,12 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "ecgweb.operations.sessions.idle_sign_out",
     "ecgweb.middleware.SignInRequired",
     "ecgweb.middleware.ApiMethodProblems",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "ecgweb.urls"
 TEMPLATES = [
@@ -142,6 +153,16 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "recordings:list"
+SESSION_COOKIE_AGE = 60 * environment.whole_number("ECGWEB_IDLE_MINUTES", 30)
+
+AUTHENTICATION_BACKENDS = ["ecgweb.operations.throttle.ThrottledBackend"]
+AXES_FAILURE_LIMIT = 10
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# By name and address together: a stranger cannot lock a user out, nor one user a whole ward.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_CALLABLE = "ecgweb.operations.throttle.locked_out"
 
 LOGGING = {
     "version": 1,
@@ -152,6 +173,7 @@ LOGGING = {
     "loggers": {
         "ecgweb": {"level": "INFO"},
         "django": {"handlers": [], "level": "ERROR"},
+        "axes": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -3,6 +3,7 @@ from django.urls import include, path
 
 from . import problems, views
 from .api import api
+from .operations import sessions
 
 admin.site.site_header = admin.site.site_title = "ECGWeb administration"
 
@@ -13,6 +14,7 @@ urlpatterns = [
     path("accounts/", include("ecgweb.accounts.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", api.urls),
+    path("session", sessions.status, name="session"),
     path("healthz", views.health, name="health"),
     path("vendor/plotly-<version>.js", views.plotly, name="plotly"),
 ]

@@ -9,8 +9,12 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import boto3
+import psutil
+import pytest
 import requests
 
 
@@ -28,6 +32,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def postgres_folder():
     """Where PostgreSQL's programs are, if it is installed."""
     found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]
@@ -36,18 +45,26 @@ def postgres_folder():
 
 class Postgres:
     def __enter__(self):
+        if not postgres_folder():
+            pytest.skip("PostgreSQL is not installed")
         self.folder, port = Path(tempfile.mkdtemp()), free_port()
         self.url = f"postgresql://ecgweb@127.0.0.1:{port}/postgres"
         self._user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
         if self._user:
             shutil.chown(self.folder, self._user)
         self._run("initdb", "--username=ecgweb", "--auth=trust", "--no-sync", "--encoding=UTF8")
-        options = f"-p {port} -h 127.0.0.1 -k '' -F"
-        self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
+        self._options = f"-p {port} -h 127.0.0.1 -k '' -F"
+        self.start()
         return self
 
-    def __exit__(self, *_):
+    def start(self):
+        self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={self._options}")
+
+    def stop(self):
         self._run("pg_ctl", "stop", "--mode=immediate")
+
+    def __exit__(self, *_):
+        self.stop()
         shutil.rmtree(self.folder)
 
     def _run(self, program, *words):
@@ -57,13 +74,57 @@ class Postgres:
 
 class Redis:
     def __enter__(self):
-        port = free_port()
-        self.url = f"redis://127.0.0.1:{port}/0"
-        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-        self._process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        if not shutil.which("redis-server"):
+            pytest.skip("Redis is not installed")
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.start()
         return self
 
+    def start(self):
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        wait_for(lambda: listens(self.port))
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
     def __exit__(self, *_):
+        self.stop()
+
+
+class Bucket:
+    """moto's S3 server, with one empty bucket. `environment` points ECGWeb at it."""
+
+    def __enter__(self):
+        port = free_port()
+        command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", str(port)]
+        self._process = subprocess.Popen(
+            command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        address = f"http://127.0.0.1:{port}"
+        self.environment = {
+            "ECGWEB_STORAGE_URL": "s3://ecg/site",
+            "AWS_ENDPOINT_URL": address,
+            "AWS_ACCESS_KEY_ID": "test",
+            "AWS_SECRET_ACCESS_KEY": "test",
+            "AWS_DEFAULT_REGION": "us-east-1",
+            "AWS_EC2_METADATA_DISABLED": "true",
+        }
+        wait_for(lambda: listens(port))
+        keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test"}
+        self._client = boto3.client("s3", "us-east-1", endpoint_url=address, **keys)
+        self._client.create_bucket(Bucket="ecg")
+        return self
+
+    def stored(self):
+        return [
+            one["Key"] for one in self._client.list_objects_v2(Bucket="ecg").get("Contents", [])
+        ]
+
+    def __exit__(self, *_):
+        self._client.close()
         self._process.kill()
         self._process.wait()
 
@@ -97,10 +158,11 @@ class Server:
     """`ecgweb serve` as a user runs it, from a folder of its own."""
 
     def __init__(self, folder, **environment):
+        folder.mkdir(exist_ok=True)
         self.folder, self.data = folder, folder / "data"
         self.environment = os.environ | {"ECGWEB_DATA_DIR": str(self.data)} | environment
         self.command = [sys.executable, "-m", "ecgweb"]
-        self.port = 0
+        self.options, self.port = [], 0
 
     def __enter__(self):
         self.start()
@@ -112,7 +174,7 @@ class Server:
     def start(self):
         with (self.folder / "console.log").open("w") as console:
             self.process = subprocess.Popen(
-                [*self.command, "serve", "--port", str(self.port)],
+                [*self.command, "serve", "--port", str(self.port), *self.options],
                 env=self.environment,
                 cwd=self.folder,
                 stdout=console,
@@ -130,6 +192,10 @@ class Server:
     def console(self):
         return (self.folder / "console.log").read_text()
 
+    def family(self):
+        """The broker and the workers that it started."""
+        return psutil.Process(self.process.pid).children(recursive=True)
+
     def run(self, *words):
         """Another `ecgweb` command on the same data folder; returns what it printed."""
         done = subprocess.run(
@@ -140,3 +206,23 @@ class Server:
 
     def api(self, username):
         return Api(self.url, self.run("token", username).strip())
+
+
+@contextmanager
+def worker(folder, *options, **environment):
+    """`ecgweb worker` with a data folder of its own. Yields a function that gives its log."""
+    folder.mkdir()
+    log = folder / "console.log"
+    with log.open("w") as console:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "ecgweb", "worker", *options],
+            env=os.environ | {"ECGWEB_DATA_DIR": str(folder / "data")} | environment,
+            cwd=folder,
+            stdout=console,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        yield log.read_text
+    finally:
+        process.terminate()
+        process.wait(60)

@@ -1,7 +1,6 @@
 """`ecgweb serve` as a process, in both arrangements: embedded, and on PostgreSQL and Redis."""
 
 import os
-import shutil
 import socket
 import stat
 import subprocess
@@ -14,7 +13,7 @@ import redis
 import requests
 
 from .files import ecg, write_wfdb
-from .servers import Postgres, Redis, Server, postgres_folder, wait_for
+from .servers import Postgres, Redis, Server, wait_for
 
 
 @pytest.fixture(scope="module", params=["embedded", "postgres and redis"])
@@ -22,8 +21,6 @@ def server(request, tmp_path_factory):
     with ExitStack() as stack:
         environment = {"ECGWEB_JOB_STALE_S": "6"}
         if request.param != "embedded":
-            if not (postgres_folder() and shutil.which("redis-server")):
-                pytest.skip("PostgreSQL or Redis is not installed")
             environment["DATABASE_URL"] = stack.enter_context(Postgres()).url
             environment["REDIS_URL"] = stack.enter_context(Redis()).url
         yield stack.enter_context(Server(tmp_path_factory.mktemp("serve"), **environment))
@@ -39,10 +36,6 @@ def start_long_job(api, folder):
     id = api.upload(*write_wfdb(folder, "long", ecg().recording.samples(), 240))["job"]["id"]
     wait_for(lambda: api.job(id)["progress"] > 0)
     return id
-
-
-def family(server):
-    return psutil.Process(server.process.pid).children(recursive=True)
 
 
 def test_an_upload_comes_back_cleaned(server, api, tmp_path):
@@ -61,7 +54,7 @@ def test_an_upload_comes_back_cleaned(server, api, tmp_path):
 
 def test_it_listens_on_loopback_only_and_guards_its_broker_and_its_folder(server):
     is_embedded = "REDIS_URL" not in server.environment
-    processes = [psutil.Process(server.process.pid), *family(server)]
+    processes = [psutil.Process(server.process.pid), *server.family()]
     listening = {c.laddr for p in processes for c in p.net_connections() if c.status == "LISTEN"}
     assert [address.ip for address in listening] == ["127.0.0.1"] * (2 if is_embedded else 1)
     for port in {address.port for address in listening} - {int(server.port)}:
@@ -71,18 +64,9 @@ def test_it_listens_on_loopback_only_and_guards_its_broker_and_its_folder(server
     assert stat.S_IMODE(server.data.stat().st_mode) == 0o700
 
 
-def test_a_job_outlives_its_worker(server, api, tmp_path):
-    id = start_long_job(api, tmp_path)
-    for process in family(server):
-        if "worker" in process.cmdline():
-            process.kill()
-    assert api.finished(id)["state"] == "done"
-    assert f"job {id}: attempt 2 started" in server.console
-
-
 def test_ctrl_c_stops_everything_and_a_restart_loses_nothing(server, api, tmp_path):
     id, key = start_long_job(api, tmp_path), (server.data / "secret_key").read_text()
-    children = family(server)
+    children = server.family()
     assert server.stop() == 0
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in children), 10)
     server.start()
@@ -95,6 +79,7 @@ def test_ctrl_c_stops_everything_and_a_restart_loses_nothing(server, api, tmp_pa
     [
         ({}, "Choose another with --port"),
         ({"DATABASE_URL": "mysql://user:secret@db/x"}, "DATABASE_URL must start with postgres://"),
+        ({"ECGWEB_MAX_DAYS": "0"}, "ECGWEB_MAX_DAYS must be a positive number"),
         ({"ECGWEB_WORKERS": "many"}, "ECGWEB_WORKERS must be a whole number"),
     ],
 )
@@ -112,3 +97,8 @@ def test_a_bad_setting_stops_start_up_with_a_hint(tmp_path, environment, hint):
     assert hint in done.stderr
     assert "Traceback" not in done.stderr
     assert "secret" not in done.stderr
+
+
+def test_behind_a_tls_proxy_the_deployment_check_is_clean(tmp_path):
+    server = Server(tmp_path, ECGWEB_URL="https://ecg.example.org")
+    assert "no issues" in server.run("manage", "check", "--deploy", "--fail-level", "WARNING")

@@ -5,6 +5,7 @@ one that was asked for is imported, so `ecgweb clean` never starts Django.
 """
 
 import argparse
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -20,6 +21,8 @@ COMMANDS = {
     "methods": "list the cleaning steps and beat detectors",
     "token": "print a new API token for a user",
     "worker": "run a worker for a server that is started apart",
+    "backup": "write the database and every stored file to one zip",
+    "restore": "fill a new installation from a backup",
     "manage": "run a Django management command",
 }
 
@@ -41,5 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, SetupError) as error:
         print(f"ecgweb: {error}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # as in `ecgweb methods | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         return 130

@@ -7,6 +7,12 @@ import socket
 import threading
 from contextlib import ExitStack, suppress
 
+from django.conf import settings
+from django.urls import get_resolver, reverse
+from waitress import create_server
+
+from processing import limits
+
 from .. import environment
 from ..server import children, startup
 
@@ -34,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
             stack.callback(children.stop, [broker])
             watched.append(broker)
         startup.start_django()
+        startup.check_surroundings()
         startup.migrate()
         if not args.no_worker:
             workers = children.start_workers()
@@ -56,32 +63,28 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _serve_in_background(listener: socket.socket) -> None:
-    from django.urls import get_resolver
-    from waitress import create_server
-
-    from processing import limits
-
     from ..wsgi import application
 
     get_resolver().check()  # imports every view now, not during the first request
     with suppress(ValueError, OSError):  # an upload holds one open file for each that it brings
         hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
         resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 8192) if hard > 0 else 8192, hard))
+    # Behind a proxy, its word on the scheme and the client's address is taken.
+    proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for"}
     server = create_server(
         application,
         sockets=[listener],
         threads=THREADS,
+        connection_limit=1000,
         ident="ECGWeb",
         asyncore_use_poll=True,
         max_request_body_size=int(limits.FILE_GB.value * limits.GB) + FORM_OVERHEAD_BYTES,
+        **(proxy if settings.BEHIND_TLS_PROXY else {}),
     )
     threading.Thread(target=server.run, daemon=True).start()
 
 
 def _announce(listener: socket.socket) -> None:
-    from django.conf import settings
-    from django.urls import reverse
-
     from ..accounts.services import new_setup_code
 
     host = "[::1]" if listener.family == socket.AF_INET6 else "127.0.0.1"

@@ -4,6 +4,8 @@ import argparse
 import os
 import warnings
 
+from django.conf import settings
+
 from ..environment import SetupError
 from ..server import children, startup
 
@@ -20,6 +22,7 @@ def run(args: argparse.Namespace) -> int:
     if not os.environ.get("REDIS_URL"):
         raise SetupError("A worker needs REDIS_URL. `ecgweb serve` runs one of its own without it.")
     startup.start_django()
+    startup.check_surroundings()
     if args.queue:
         return _work(args.queue)
     stopping, workers = children.stop_request(), children.start_workers()
@@ -29,8 +32,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _work(queue: str) -> int:
-    from django.conf import settings
-
     from ..celery import app
     from ..jobs.broker import queue_name
 

@@ -1,13 +1,15 @@
 """One worker's attempt at one job: keep it alive, and end it exactly once."""
 
 import errno
+import gc
 import logging
 import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import Error, connection
+from django.db import Error, InterfaceError, OperationalError, connection
 from django.db.models import F
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -46,8 +48,13 @@ class Attempt:
         except Superseded:
             self._discard()
         except Exception as error:
+            # Frees the scratch files that the frames hold, in case the disk is full.
+            traceback.clear_frames(error.__traceback__)
+            gc.collect()
             self._discard()
-            self._fail(error)
+            # If the database went away, the job goes stale and the sweep requeues it.
+            if not isinstance(error, InterfaceError | OperationalError):
+                self._fail(error)
         except (SystemExit, KeyboardInterrupt):
             # The worker was told to stop. That is not the job's fault, so it costs no attempt.
             self._discard()
@@ -122,6 +129,8 @@ def _explain(error: Exception) -> tuple[str, str]:
         return error.code, str(error)
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "disk_full", "The server's disk is full. Run the job again once there is room."
+    if isinstance(error, ConnectionError):
+        return "storage_unavailable", "The storage did not answer. Run the job again later."
     if isinstance(error, MemoryError):
         return "out_of_memory", "The worker ran out of memory. The upload is kept."
     return "internal_error", (

@@ -11,6 +11,7 @@ from django.utils import timezone
 from processing import recipes
 
 from ..accounts.models import User
+from ..operations import quota
 from ..problems import Problem
 from ..recordings.models import Recording
 from . import broker
@@ -42,6 +43,7 @@ def submit(
 def clean(recording: Recording, recipe: RecipeData, title: str = "") -> Job:
     """Queue a recipe for a recording; earlier results stay. Raises InputError if it cannot fit."""
     recipes.check(recipe, recording.fs, recording.references)
+    quota.check(recording.owner, 0)
     title = title or (recipe if isinstance(recipe, str) else "custom")
     return submit(
         recording.owner, Job.Kind.CLEAN, title, {"recipe": recipe}, recording, _queue(recording)

@@ -1,7 +1,11 @@
 """What a Celery worker does: run jobs, and sweep at start-up and on a timer."""
 
 import logging
+import socket
+import tempfile
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from celery import signals
@@ -12,11 +16,10 @@ import processing
 from processing.lab.sample import sample_recording
 
 from ..celery import app
-from ..recordings.uploads import expire_unanswered
-from ..storage import garbage, scratch
+from ..operations.housekeeping import keep_house
 from . import broker
 from .attempt import Attempt
-from .sweep import sweep
+from .models import Job
 from .turns import claim_next
 
 log = logging.getLogger(__name__)
@@ -35,8 +38,10 @@ def keep_our_logging(**_: Any) -> None:
 
 
 @signals.worker_init.connect
-def warm_up(**_: Any) -> None:
-    """Import and compile before the pool forks, so that no job waits for it."""
+def warm_up(sender: Any, **_: Any) -> None:
+    """Import and compile before the pool forks, so that no short job waits for it."""
+    if sender.hostname.endswith(Job.Queue.LONG):
+        return
     import_module("ecgweb.jobs.cleaning")
     sample = sample_recording()
     processing.process(processing.Recording.from_array(sample.samples(0, 5000), sample.fs))
@@ -51,12 +56,7 @@ def start_sweeping(sender: Any, **_: Any) -> None:
 
 
 def _housekeeping() -> None:
-    try:
-        sweep()
-        expire_unanswered()
-        garbage.collect()
-        scratch.clear_leftovers()
-    except Exception:
-        log.exception("the sweep failed; it will run again")
-    finally:
-        connections.close_all()  # a pool process forked later must not inherit one
+    keep_house()
+    with suppress(OSError):  # for a container's health check
+        Path(tempfile.gettempdir(), f"alive-{socket.gethostname()}").touch()
+    connections.close_all()  # a pool process forked later must not inherit one

@@ -15,7 +15,9 @@ from django.conf import settings
 from .disk import Disk
 from .scratch import staging
 
-__all__ = ["backend", "keep", "originals", "read", "results", "staging"]
+FOLDERS = ("originals", "results")  # every key starts with one of these
+
+__all__ = ["FOLDERS", "backend", "keep", "originals", "read", "results", "staging"]
 
 
 class Backend(Protocol):

@@ -6,19 +6,22 @@ be an orphan: the database may simply be the wrong one.
 
 import errno
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from functools import partial
 
 from django.conf import settings
-from django.db import Error, transaction
+from django.db import Error, connection, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from . import backend
-from .models import Garbage
+from .models import Garbage, Hold
 
 SLOWEST_BYTES_PER_S = 1e6
+HOLD = timedelta(minutes=2)
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +62,28 @@ def collect() -> None:
             return
 
 
+@contextmanager
+def held() -> Iterator[None]:
+    """Put off every removal. The hold is renewed from a thread, and lapses if the process dies."""
+    hold, released = Hold.objects.create(until=timezone.now() + HOLD), threading.Event()
+
+    def renew() -> None:
+        while not released.wait(HOLD.total_seconds() / 4):
+            with suppress(Error):
+                Hold.objects.filter(pk=hold.pk).update(until=timezone.now() + HOLD)
+            connection.close()
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        released.set()
+        Hold.objects.filter(Q(pk=hold.pk) | Q(until__lt=timezone.now())).delete()
+
+
 def _remove(note: Garbage) -> bool:
+    if Hold.objects.filter(until__gt=timezone.now()).exists():
+        return False
     try:
         backend().remove(note.folder)
     except OSError:

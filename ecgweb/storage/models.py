@@ -9,3 +9,12 @@ class Garbage(models.Model):
 
     def __str__(self) -> str:
         return self.folder
+
+
+class Hold(models.Model):
+    """While one is in force no folder is removed, so that a backup finds what its rows name."""
+
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Hold until {self.until}"

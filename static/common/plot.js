@@ -31,5 +31,7 @@ export function plot(node, traces, layout = {}, config = {}) {
     plot_bgcolor: "#fff",
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },
   };
+  // When the window is resized, Plotly takes the height from the node.
+  node.style.height = `${layout.height ?? base.height}px`;
   return Plotly.react(node, traces, { ...base, ...layout }, { ...CONFIG, ...config });
 }

@@ -1,12 +1,6 @@
 // The charts that the editor, the lab and the overlay share. A curve is { x, y }.
 
-import { axis, line, plot as plotly } from "../common/plot.js";
-
-/** When the window is resized, Plotly takes its height from the node, so the node must have one. */
-export function plot(node, traces, layout) {
-  node.style.height = `${layout.height}px`;
-  return plotly(node, traces, layout);
-}
+import { axis, line, plot } from "../common/plot.js";
 
 export const drawn = (name, { x, y }, colour, more) => line(name, x, y, colour, more);
 

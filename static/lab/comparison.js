@@ -2,9 +2,9 @@
 
 import { send } from "../common/api.js";
 import { $, el, onSubmit, pageData } from "../common/dom.js";
-import { axis, COLOURS, line, plain, SERIES } from "../common/plot.js";
-import "./progress.js";
-import { drawn, plot, plotDecibels, plotRows, signed } from "./charts.js";
+import { axis, COLOURS, line, plain, SERIES, plot } from "../common/plot.js";
+import "../jobs/progress.js";
+import { drawn, plotDecibels, plotRows, signed } from "./charts.js";
 
 const PLOTTED_AT_FIRST = 3;
 

@@ -2,8 +2,8 @@
 
 import { latest, send } from "../common/api.js";
 import { $, $$, el } from "../common/dom.js";
-import { axis, COLOURS, SERIES } from "../common/plot.js";
-import { drawn, plot, plotDecibels, plotRows, signed } from "./charts.js";
+import { axis, COLOURS, SERIES, plot } from "../common/plot.js";
+import { drawn, plotDecibels, plotRows, signed } from "./charts.js";
 
 const SMALL = { height: 200, showlegend: false };
 

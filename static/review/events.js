@@ -15,7 +15,6 @@ const PAGE = 50;
 
 const list = $("#event-kinds");
 const keyOf = (event) => `${event.kind}@${event.time_s}`;
-let kinds = [];
 
 function page(kind, offset, limit, signal) {
   const order = BY_SEVERITY.includes(kind) ? "severity" : "time";
@@ -71,9 +70,8 @@ function markCurrent() {
 }
 
 const draw = latest(async (signal) => {
-  if (!kinds.length) ({ kinds } = await page(null, 0, 0, signal));
-  if (!kinds.some(({ kind }) => kind === state.kind)) state.kind = null;
   const found = await page(state.kind, 0, state.kind ? PAGE : 0, signal);
+  $("#event-notice").textContent = found.notice;
   const absent = found.kinds.filter(({ kind, count }) => !count && [...GRAVE, "irregular"].includes(kind)).map(({ name }) => name.toLowerCase());
   const focused = list.contains(document.activeElement) && document.activeElement.dataset.key;
   const rows = found.kinds.filter(({ count }) => count).map((kind) => kindRow(kind, found));

@@ -1,6 +1,6 @@
 // The result page. Each part watches the shared view in state.js, and draws itself.
 
-import { $ } from "../common/dom.js";
+import { $, toast } from "../common/dom.js";
 import "../recordings/manage.js";
 import { startActions } from "./actions.js";
 import { startCleaningTab } from "./cleaning-tab.js";
@@ -22,20 +22,23 @@ import { startToolbar } from "./toolbar.js";
 
 $("#paper").addEventListener("drawn", () => ($("#review").dataset.ready = ""), { once: true });
 
-startStrip();
+const firstStrip = startStrip();
 startToolbar();
 startSelection();
 startActions();
 startKeys();
+startTabs();
+startDialogs();
+startDownloads();
 startSummary();
+
+// The strip is what the reviewer waits for, so the other charts come after it.
+await firstStrip.catch((error) => toast(error.message, "error"));
 startOverview();
 startEvents();
-startTabs();
 startMetricsTab();
 startHrvTab();
 startCleaningTab();
 startShapesTab();
 startLogTab();
-startDialogs();
-startDownloads();
 watchForOthers();

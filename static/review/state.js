@@ -17,7 +17,7 @@ const LINKED = {
   pause: [2, number(1, 30)],
   slow: [50, number(20, 100)],
   fast: [100, number(60, 250)],
-  kind: [null, (text) => (/^\w+$/.test(text) ? text : undefined)],
+  kind: [null, (text) => (/^[a-z_]+$/.test(text) ? text : undefined)],
   tab: ["metrics", oneOf("metrics", "hrv", "cleaning", "shapes", "log", "recipe")],
 };
 

@@ -10,7 +10,14 @@ from ecgweb.api import api
 
 from ..files import bare_column
 
-OPEN = {"healthz", "api/v1/openapi.json", "accounts/sign-in", "accounts/setup", "api/v1/"}
+OPEN = {
+    "session",
+    "healthz",
+    "api/v1/openapi.json",
+    "accounts/sign-in",
+    "accounts/setup",
+    "api/v1/",
+}
 FILLERS = {"number": "1", "kind": "csv", "version": "1"}
 
 

@@ -1,0 +1,1 @@
+"""Running the service: quotas, idle sessions, housekeeping, backup and restore."""

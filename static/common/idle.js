@@ -1,0 +1,19 @@
+// Tells the server that someone is at the page, and leaves the page once the session has ended.
+
+const ASK_EVERY_MS = 30_000;
+let isActive = false;
+
+for (const type of ["keydown", "pointerdown", "wheel"]) {
+  document.addEventListener(type, () => (isActive = true), { capture: true, passive: true });
+}
+
+async function ask() {
+  const response = await fetch(isActive ? "/session?active" : "/session").catch(() => null);
+  if (!response?.ok) return;
+  isActive = false;
+  if ((await response.json()).signed_in) return;
+  document.body.replaceChildren(); // even if unsaved text holds the reload back
+  location.reload();
+}
+
+setInterval(ask, ASK_EVERY_MS);
