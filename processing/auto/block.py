@@ -13,17 +13,16 @@ from .fusion import Rhythm, fuse
 from .grading import Seconds, grade_lead
 from .grid import Grid
 from .labels import label
-from .layout import DRIFT_SIGMA_S, Floats
+from .layout import DRIFT_SIGMA_S, LABELS, Floats
 from .lead import Lead, prepare
 from .peaks import Peaks, place
 from .reading import read_again, unsureness
 from .rows import Ints
-from .spikes import LOWEST_SURE_HZ
+from .spikes import LOWEST_SURE_HZ, is_paced, pacing
 
 MARGIN_CELLS = 20
 END_CELLS = 2  # of silence beyond the recording's ends
-SAME_SPIKE_S = 0.012
-QRS_S = 0.07
+BORDER_S = 0.07
 
 
 @dataclass(frozen=True)
@@ -63,10 +62,13 @@ def work_on(signal: Recording, grid: Grid, start: int, stop: int, *, clean: bool
     leads, rhythm = read_leads(signal, grid, first, last)
     peaks = place(leads, rhythm, grid)
     labels = label([lead.reading for lead in leads], rhythm, grid)
+    centres = grid.sample_at(rhythm.beats)
+    spikes = pacing([lead.spikes for lead in leads], centres, grid)
+    labels[is_paced(centres, spikes, grid)] = LABELS.index("Q")
+    spikes += first
     # A beat on the border may be placed a little differently by each block, so both report it.
-    own = np.abs(peaks.up + first - (start + stop) / 2) < (stop - start) / 2 + grid.count(QRS_S)
+    own = np.abs(peaks.up + first - (start + stop) / 2) < (stop - start) / 2 + grid.count(BORDER_S)
     edges = _second_edges(signal, start, stop) - first
-    spikes = _spikes(leads, grid.sample_at(rhythm.beats), grid) + first
     fibrillation = grid.sample_at(spans.from_mask(rhythm.fibrillation > 0.5) - 0.5) + first
     return Block(
         _cleaned(leads, rhythm, grid, slice(start - first, stop - first)) if clean else None,
@@ -115,13 +117,3 @@ def _all_dead(leads: list[Lead]) -> spans.Spans:
     if not all(len(rows) for rows in dead):
         return spans.merge([])
     return spans.from_mask(np.all([cover(rows, len(leads[0].mv)) for rows in dead], axis=0))
-
-
-def _spikes(leads: list[Lead], beats: Ints, grid: Grid) -> Ints:
-    """Those of all leads, once each. At a low rate, a spike within a QRS may be the QRS."""
-    at = np.sort(np.concatenate([lead.spikes.at for lead in leads]))
-    at = at[np.diff(at, prepend=-grid.cell) > grid.count(SAME_SPIKE_S)]
-    if grid.fs >= LOWEST_SURE_HZ:
-        return at
-    reach = grid.count(QRS_S)
-    return at[~spans.contains(spans.merge(np.c_[beats - reach, beats + reach]), at)]

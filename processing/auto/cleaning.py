@@ -46,13 +46,14 @@ def strength(reading: Reading, grid: Grid) -> Floats:
 
 
 def clean(lead: Lead, rhythm: Rhythm, grid: Grid) -> Floats:
-    """The lead at the recorded rate. Where there are no beats, only drift and hiss go."""
+    """The lead at the recorded rate. Where it shows no beats, only drift and hiss go."""
     reading = lead.reading
     beats = np.zeros_like(reading.beat)
     beats[rhythm.frames] = 1
     qrs = widen(beats, QRS_FRAMES)
     beating = smooth(widen(beats, round(BEAT_REACH_S * grid.frame_hz)), 5)
     beating *= 1 - smooth(widen(ramp(rhythm.fibrillation, 0.2, 0.5), 12), 4)
+    beating *= reading.legibility
     strong = strength(reading, grid) * beating
     muscle = ramp(reading.muscle_mv / reading.signal_mv, *MUSCLE_NOISE) * beating
     fast = np.maximum(strong, muscle * (1 - QRS_KEPT * smooth(qrs, 0.7)))

@@ -12,16 +12,17 @@ from .fusion import Rhythm
 from .grid import Grid
 from .layout import FRAME, Floats
 from .lead import Lead
-from .rows import Ints, Mask, smooth_where
+from .reading import Reading
+from .rows import Ints, Mask, expand, shrink, smooth, smooth_where, widen
 
 NOISE_KINDS = ("wander", "hum", "motion", "muscle")
 COSTLY_STRENGTH = 0.25
-HEART_S = 1.0
-LEAST_HEART = 0.5
-MOST_DOUBT = 0.5
 MOST_DEAD = 0.5  # of a second
 LEAST_SIGNAL_MV = 0.03  # a range below this is a lead that is off, unless it has beats
 WANDER_S = 3
+QUICK_S = 0.15
+OVERLOAD_S = 2
+OVERLOAD_SHARE = 0.35
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,9 @@ def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
     """`edges` are the samples at which the seconds start, and the one after the last."""
     reading, faults, frames = lead.reading, lead.faults, grid.frame_at(edges)
     power = _mean(_noise_power(lead, grid), frames)
-    working = reading.lead[: FRAME * (frames[-1] + 1)]
-    range_mv = np.maximum.reduceat(working, FRAME * frames[:-1])
-    range_mv -= np.minimum.reduceat(working, FRAME * frames[:-1])
+    range_mv = _range_mv(reading, frames, grid)
     noise = np.where(power[2] >= power[3], Reason.MOTION, Reason.MUSCLE)
-    heart = smooth_where(reading.heart, reading.live, HEART_S * grid.frame_hz)
-    lost = (_mean(heart, frames) < LEAST_HEART) | (_mean(reading.doubt, frames) > MOST_DOUBT)
+    lost = _mean(reading.legibility, frames) < 0.5
     lost &= _mean(reading.fibrillation * rhythm.fibrillation, frames) < 0.25
     missing, flat, pinned = (_share(s, edges) for s in (faults.missing, faults.flat, faults.pinned))
     fault = np.array([Reason.MISSING, Reason.FLAT, Reason.CLIPPED])[
@@ -64,6 +62,19 @@ def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
     power[:, dead > MOST_DEAD] = np.nan
     range_mv[dead > MOST_DEAD] = np.nan
     return Seconds(grades, reasons, range_mv, power)
+
+
+def _range_mv(reading: Reading, frames: Ints, grid: Grid) -> Floats:
+    """The height of each second's quick waves, by which `pauses` knows a quiet line.
+
+    A great swing of the baseline counts too, since an overloaded amplifier is quiet for seconds.
+    """
+    slow = expand(smooth(shrink(reading.lead, FRAME), QUICK_S * grid.frame_hz), FRAME)
+    quick, starts = (reading.lead - slow)[: FRAME * (frames[-1] + 1)], FRAME * frames[:-1]
+    heights = np.maximum.reduceat(quick, starts) - np.minimum.reduceat(quick, starts)
+    drift = reading.drift[frames[:-1]]
+    swing = widen(drift, OVERLOAD_S) + widen(-drift, OVERLOAD_S)
+    return np.maximum(heights, OVERLOAD_SHARE * swing)
 
 
 def _noise_power(lead: Lead, grid: Grid) -> Floats:

@@ -11,10 +11,11 @@ import numpy as np
 
 from .. import spans
 from . import layout
+from .fibrillation import confirmed
 from .grid import FRAMES_PER_CELL, Grid
 from .layout import CELL, FRAME, Floats
 from .network import network, sigmoid
-from .rows import Mask, dilate, expand, shrink, smooth, smooth_where, widen
+from .rows import Mask, dilate, expand, ramp, shrink, smooth, smooth_where, widen
 from .templates import Positions, beat_mass, expected_lead
 
 LEAST_RANGE_MV = 0.02
@@ -25,6 +26,11 @@ UNSURE = 0.2  # of a beat, in one cell
 CONTEXT_CELLS = 2
 NEIGHBOUR_CELLS = 14
 DOUBT_FRAMES = 40
+HEART_FRAMES = (30, 250)
+LEAST_HEART_AROUND = (0.75, 0.85)
+PLAIN_HEART = (0.98, 1.0)
+LEAST_HEART = (0.4, 0.6)
+MOST_DOUBT = (0.47, 0.57)
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,9 @@ class Reading:
         """A beat's probability, shared between neighbouring frames."""
         return self.out[layout.BEAT]
 
-    @property
+    @cached_property
     def fibrillation(self) -> Floats:
-        return self.out[layout.FIBRILLATION]
+        return confirmed(self.out[layout.FIBRILLATION], self.lead)
 
     @property
     def heart(self) -> Floats:
@@ -78,6 +84,18 @@ class Reading:
         """Near 0 where each beat of the seconds around is plainly there or not, and 1 at worst."""
         unsure = smooth(unsureness(self.beat), DOUBT_FRAMES)
         return unsure / (smooth(self.beat, DOUBT_FRAMES) + 0.004)
+
+    @cached_property
+    def legibility(self) -> Floats:
+        """From 0 to 1, and under a half where no ECG can be made out.
+
+        Noise now and then falls into step for a few seconds, so amid noise a heart must be plain.
+        """
+        near, far = (smooth_where(self.heart, self.live, frames) for frames in HEART_FRAMES)
+        believed = np.maximum(ramp(far, *LEAST_HEART_AROUND), ramp(near, *PLAIN_HEART))
+        return np.min(
+            [believed, ramp(near, *LEAST_HEART), 1 - ramp(self.doubt, *MOST_DOUBT)], axis=0
+        )
 
     def expected(self, beats: Positions) -> Floats:
         """The lead as it would be if each of these beats were like its neighbours."""
@@ -173,5 +191,5 @@ def _is_noisy(reading: Reading) -> Mask:
     return (
         (np.minimum(smooth(ratio.clip(0, VERY_NOISY), 2), 2 * ratio) > NOISY)
         | (ratio > VERY_NOISY)
-        | (_by_cell(reading.fibrillation + reading.live - reading.heart) > 0.1)
+        | (_by_cell(reading.out[layout.FIBRILLATION] + reading.live - reading.heart) > 0.1)
     )

@@ -1,12 +1,14 @@
 """Pacing spikes: hidden from all that follows, and put back in the cleaned signal."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .. import spans
 from .grid import Grid
 from .layout import Floats
-from .rows import Ints, gather, widen
+from .rows import Ints, Mask, gather, widen
 
 HALF_WIDTH_S = 0.004
 LEAST_MV = 0.2
@@ -15,6 +17,11 @@ SURROUNDINGS_S = 0.1
 PROMINENCE = 9  # over the mean sharpness around it
 LOWEST_HZ = 100  # a recorder slower than this has smeared any spike into a wave
 LOWEST_SURE_HZ = 200  # below this a QRS can be one sample wide too
+QRS_S = 0.05  # either side of its centre
+SAME_S = 0.012
+LONGEST_DELAY_S = 0.35  # from an atrial spike to the QRS
+CAPTURE_S = (-0.03, 0.14)  # from a ventricular spike to the centre of its QRS
+LEAST_IN_STEP = 3
 
 
 @dataclass(frozen=True)
@@ -49,3 +56,37 @@ def find_spikes(lead: Floats, grid: Grid) -> Spikes:
     index = at[:, None] + np.arange(-2 * half, 2 * half + 1)
     under = np.linspace(lead[index[:, 0]], lead[index[:, -1]], index.shape[1], axis=1)
     return Spikes(at, index.ravel(), (lead[index] - under).ravel().astype(np.float32))
+
+
+def pacing(by_lead: Sequence[Spikes], beats: Ints, grid: Grid) -> Ints:
+    """The spikes of all leads, once each, if they are a pacemaker's; or else none.
+
+    Static and muscle make spikes too, but a pacemaker's keep time with the beats or, when it
+    fails to capture, with each other.
+    """
+    at = np.sort(np.concatenate([spikes.at for spikes in by_lead]))
+    at = at[np.diff(at, prepend=-grid.cell) > grid.count(SAME_S)]
+    if grid.fs < LOWEST_SURE_HZ:
+        at = at[
+            ~spans.contains(spans.merge(beats[:, None] + grid.count(QRS_S) * np.array([-1, 1])), at)
+        ]
+    delays = np.r_[beats, 2**40][np.searchsorted(beats, at - grid.count(QRS_S))] - at
+    in_step = max(
+        _most_alike(times, grid.count(2 * SAME_S))
+        for times in (
+            delays[delays < LONGEST_DELAY_S * grid.fs],
+            np.diff(at)[np.diff(at) > grid.fs / 4],
+        )
+    )
+    return at if in_step >= max(LEAST_IN_STEP, 0.35 * len(at)) else at[:0]
+
+
+def _most_alike(values: Ints, tolerance: int) -> int:
+    ordered = np.sort(values)
+    reach = np.searchsorted(ordered, ordered + tolerance, side="right")
+    return int((reach - np.arange(len(ordered))).max(initial=0))
+
+
+def is_paced(beats: Ints, spikes: Ints, grid: Grid) -> Mask:
+    """Which beats begin with a spike."""
+    return spans.contains(spans.merge(spikes[:, None] + np.multiply(CAPTURE_S, grid.fs)), beats)

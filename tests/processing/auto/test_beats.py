@@ -103,3 +103,18 @@ def test_only_an_abrupt_tachycardia_is_supraventricular(ramp_beats, expected):
 def test_waves_of_like_height_do_not_take_turns_as_the_peak(so_far):
     none = np.empty(0, int)
     assert all(Peaks(none, none, ratio, True).is_upward(so_far) == so_far for ratio in (0.8, 1.25))
+
+
+def test_a_beat_that_starts_with_a_spike_is_paced():
+    mv, truth = heart(fs=500)
+    result = run(mv + waves(mv, truth.samples[::2] / 500 - 0.05, 0.001, -2, 500), 500)
+    assert np.flatnonzero(result.beat_labels == "Q").tolist() == list(
+        range(0, len(truth.labels), 2)
+    )
+
+
+@pytest.mark.parametrize(("at_s", "marked"), [(np.arange(1, 39, 1.0), 38), ([3, 4.7, 19, 33.3], 0)])
+def test_spikes_without_capture_are_marked_only_if_they_keep_time(at_s, marked):
+    mv, _ = heart(fs=500)
+    result = run(mv + waves(mv, np.array(at_s), 0.001, 3, 500), 500)
+    assert len(marked_s(result, "pacing_spike")) == marked

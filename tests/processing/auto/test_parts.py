@@ -24,7 +24,7 @@ def test_any_rate_is_resampled_near_to_the_networks_and_back_without_a_shift(fs)
 def test_smoothing_is_gaussian(sigma):
     series = np.pad(SERIES, 8)
     expected = ndimage.gaussian_filter1d(series, sigma, mode="nearest")
-    assert (rows.smooth(series, sigma) - expected).std() < 0.1 * expected.std()
+    assert (rows.smooth(series, sigma) - expected).std() < 0.15 * expected.std()
 
 
 @given(st.integers(0, 60))

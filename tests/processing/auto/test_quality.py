@@ -99,3 +99,25 @@ def test_degenerate_input_gives_strict_json_and_no_beats(fs, n, value):
     json.dumps(result.metrics, allow_nan=False)
     assert result.cleaned.samples().shape == (n, 1)
     assert value == "noise" or not len(result.r_peaks)
+
+
+def test_an_amplifier_recovering_from_overload_is_not_asystole():
+    mv, _ = heart()
+    blocked = 5 * np.exp(-(times(mv) - 15).clip(0) / 2) + band_noise(mv, 1, 100, 0.003)
+    result = run(np.where(during(mv, 15, 21), blocked, mv))
+    assert not marked_s(result, "possible_asystole")
+    assert result.unreadable
+
+
+def test_asystole_is_seen_through_wander():
+    mv, truth = heart()
+    start_s, stop_s = truth.samples[[12, 22]] / FS + 0.55
+    paused = np.where(during(mv, start_s, stop_s), band_noise(mv, 1, 100, 0.01), mv)
+    result = run(paused + 0.7 * np.sin(2 * np.pi * 0.3 * times(mv)))
+    assert len(marked_s(result, "possible_asystole")) == 1
+    assert not result.unreadable
+
+
+def test_unreadable_noise_is_not_flattened_into_a_line():
+    noise = band_noise(heart()[0], 1, 10, 0.3)
+    assert run(noise).cleaned.samples().std() > 0.85 * noise.std()
