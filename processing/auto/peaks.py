@@ -1,7 +1,8 @@
 """From the networks' rough positions to R peaks, on one wave of one lead."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -18,6 +19,8 @@ ALIKE = 0.75  # correlation with the usual beat
 MOST_IN_TEMPLATE = 101
 CLEAR_RATIO = 0.5
 STICKINESS = 1.4
+RIVAL_WAVE = 0.5  # of the tallest wave's height
+SMALL_LEAD = 0.5  # of the tallest lead's
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,32 @@ class Peaks:
         return self.up_over_down * (STICKINESS if favoured else 1 / STICKINESS) > 1
 
 
+@dataclass(frozen=True)
+class Complexes:
+    """One lead's QRS complexes, a row a beat, and the median of those that are clear."""
+
+    rows: Floats
+    usual: Floats
+
+    @classmethod
+    def cut(cls, mv: Floats, centres: Ints, clear: Mask, grid: Grid) -> "Complexes":
+        half = grid.count(QRS_S)
+        rows = gather(smooth(mv, SMOOTHING_S * grid.fs), centres, half, half)
+        rows -= (
+            np.linspace(rows[:, 0], rows[:, -1], 2 * half + 1, axis=1) / 2
+            + (rows[:, :1] + rows[:, -1:]) / 4
+        )
+        chosen = rows[clear] if clear.any() else rows
+        return cls(rows, np.median(chosen[:: len(chosen) // MOST_IN_TEMPLATE + 1], axis=0))
+
+    @property
+    def is_split(self) -> bool:
+        """Whether the usual beat has a second wave that rivals its tallest."""
+        size = np.abs(self.usual)
+        crests = size[1:-1][(size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:])]
+        return bool(np.count_nonzero(crests > RIVAL_WAVE * size.max()) > 1)
+
+
 def place(leads: Sequence[Lead], rhythm: Rhythm, grid: Grid) -> Peaks:
     """Peaks on the first lead that is clear. Where it is not, the best lead stands in."""
     centres, shares = grid.sample_at(rhythm.beats), rhythm.shares[:, rhythm.frames]
@@ -46,11 +75,16 @@ def place(leads: Sequence[Lead], rhythm: Rhythm, grid: Grid) -> Peaks:
         for lead, share in zip(leads, shares, strict=True)
     ]
     counts = np.sum(clear, axis=1)
-    main = int(np.argmax(counts >= 0.7 * counts.max()))
-    peaks = _on_lead(leads[main].mv, centres, clear[main], grid)
+
+    @cache
+    def complexes(k: int) -> Complexes:
+        return Complexes.cut(leads[k].mv, centres, clear[k], grid)
+
+    main = _main_lead(np.flatnonzero(counts >= 0.7 * counts.max()).tolist(), complexes)
+    peaks = _on_lead(complexes(main), centres, grid)
     stand_in = np.where(clear[main], main, shares.argmax(axis=0))
     for k in set(stand_in.tolist()) - {main}:
-        other = _on_lead(leads[k].mv, centres, clear[k], grid)
+        other = _on_lead(complexes(k), centres, grid)
         at = other.up if other.is_upward(None) else other.down
         both = clear[main] & clear[k]
         for own in (peaks.up, peaks.down):
@@ -59,16 +93,20 @@ def place(leads: Sequence[Lead], rhythm: Rhythm, grid: Grid) -> Peaks:
     return peaks
 
 
-def _on_lead(mv: Floats, centres: Ints, clear: Mask, grid: Grid) -> Peaks:
-    half = grid.count(QRS_S)
+def _main_lead(clear: list[int], complexes: Callable[[int], Complexes]) -> int:
+    """The first, unless its QRS is both split and small.
+
+    Such a lead lies across the heart's axis, and its waves take turns at being the tallest.
+    """
+    if not complexes(clear[0]).is_split:
+        return clear[0]
+    heights = np.array([np.ptp(complexes(k).usual) for k in clear])
+    return clear[int(np.argmax(heights >= SMALL_LEAD * heights.max()))]
+
+
+def _on_lead(complexes: Complexes, centres: Ints, grid: Grid) -> Peaks:
+    rows, usual, half = complexes.rows, complexes.usual, grid.count(QRS_S)
     offsets = np.arange(-half, half + 1)
-    rows = gather(smooth(mv, SMOOTHING_S * grid.fs), centres, half, half)
-    rows -= (
-        np.linspace(rows[:, 0], rows[:, -1], len(offsets), axis=1) / 2
-        + (rows[:, :1] + rows[:, -1:]) / 4
-    )
-    chosen = rows[clear] if clear.any() else rows
-    usual = np.median(chosen[:: len(chosen) // MOST_IN_TEMPLATE + 1], axis=0)
     alike = rows @ usual > ALIKE * np.linalg.norm(rows, axis=1) * np.linalg.norm(usual)
     # An odd beat has its own tallest wave, looked for near the middle of its QRS.
     own = (np.abs(rows) * np.cos(offsets / half)).argmax(axis=1)

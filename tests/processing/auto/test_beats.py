@@ -118,3 +118,12 @@ def test_spikes_without_capture_are_marked_only_if_they_keep_time(at_s, marked):
     mv, _ = heart(fs=500)
     result = run(mv + waves(mv, np.array(at_s), 0.001, 3, 500), 500)
     assert len(marked_s(result, "pacing_spike")) == marked
+
+
+def test_a_small_split_qrs_leaves_the_peaks_to_a_taller_lead():
+    mv, truth = heart()
+    at_s = truth.samples / FS
+    swing = 0.05 * np.sin(at_s)
+    split = 0.15 * mv + waves(mv, at_s - 0.024, 0.007, 0.25 + swing)
+    split += waves(mv, at_s + 0.024, 0.007, 0.25 - swing) - waves(mv, at_s, 0.007, 0.15)
+    assert np.abs(run(np.c_[split, mv]).r_peaks - truth.samples).max() <= 1
