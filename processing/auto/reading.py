@@ -14,8 +14,9 @@ from . import layout
 from .fibrillation import confirmed
 from .grid import FRAMES_PER_CELL, Grid
 from .layout import CELL, FRAME, Floats
+from .legibility import legibility
 from .network import network, sigmoid
-from .rows import Mask, dilate, expand, ramp, shrink, smooth, smooth_where, widen
+from .rows import Mask, dilate, expand, shrink, smooth, smooth_where, widen
 from .templates import Positions, beat_mass, expected_lead
 
 LEAST_RANGE_MV = 0.02
@@ -26,11 +27,6 @@ UNSURE = 0.2  # of a beat, in one cell
 CONTEXT_CELLS = 2
 NEIGHBOUR_CELLS = 14
 DOUBT_FRAMES = 40
-HEART_FRAMES = (30, 250)
-LEAST_HEART_AROUND = (0.75, 0.85)
-PLAIN_HEART = (0.98, 1.0)
-LEAST_HEART = (0.4, 0.6)
-MOST_DOUBT = (0.47, 0.57)
 
 
 @dataclass(frozen=True)
@@ -87,15 +83,8 @@ class Reading:
 
     @cached_property
     def legibility(self) -> Floats:
-        """From 0 to 1, and under a half where no ECG can be made out.
-
-        Noise now and then falls into step for a few seconds, so amid noise a heart must be plain.
-        """
-        near, far = (smooth_where(self.heart, self.live, frames) for frames in HEART_FRAMES)
-        believed = np.maximum(ramp(far, *LEAST_HEART_AROUND), ramp(near, *PLAIN_HEART))
-        return np.min(
-            [believed, ramp(near, *LEAST_HEART), 1 - ramp(self.doubt, *MOST_DOUBT)], axis=0
-        )
+        """From 0 to 1, and under a half where no ECG can be made out."""
+        return legibility(self.heart, self.doubt, self.noise_ratio, self.live)
 
     def expected(self, beats: Positions) -> Floats:
         """The lead as it would be if each of these beats were like its neighbours."""
