@@ -12,7 +12,7 @@ const KINDS = { wander: ["Wander", "solid"], hum: ["Hum", "dot"], motion: ["Moti
 const STILL = { dragmode: false };
 
 const microvolts = (mv) => fixed(mv == null ? null : 1000 * mv);
-const signed = (value, digits) => (value > 0 ? "+" : "") + fixed(value === null ? null : value + 0, digits);
+const signed = (value, digits) => value?.toLocaleString("en", { signDisplay: "exceptZero", minimumFractionDigits: digits, maximumFractionDigits: digits }) ?? "–";
 const beforeAndAfter = (x, raw, cleaned) => [line("Before", x, raw, "#6fa3d8"), line("After", x, cleaned, COLOURS.ink, { line: { color: COLOURS.ink, width: 1.7 } })];
 
 function showAccount({ noise, quality, duration_s }) {

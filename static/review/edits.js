@@ -10,10 +10,10 @@ let queue = Promise.resolve();
 const described = (entries) => entries.map((entry) => `${entry.summary} (${entry.by})`).join("; ");
 
 /** One at a time, so that quick keys never conflict with each other. */
-function inTurn(work) {
+async function inTurn(work) {
   const turn = queue.then(work);
   queue = turn.catch(() => {});
-  return turn;
+  return await turn; // a promise of its own, so that a refusal which the caller ignores is still shown
 }
 
 /** Saves an edit. If someone else changed the same thing first, nothing is saved and the error says so. */

@@ -12,6 +12,7 @@ import { CLASS_COLOURS, percent } from "./words.js";
 
 const MARGIN = { l: 112, r: 26, t: 6, b: 24, autoexpand: false };
 const [RATE_PX, QUALITY_PX, ROW_PX] = [74, 12, 15];
+const LEAST_RANGE_BPM = 40;
 const ROWS = [
   { name: "Alarms, pauses", color: COLOURS.ink, symbols: { pause: "square", possible_asystole: "x", possible_fibrillation: "star" } },
   { name: "Ventricular", color: CLASS_COLOURS.V, symbols: { v_single: "line-ns-open", v_couplet: "circle", v_run: "diamond" } },
@@ -72,7 +73,15 @@ function eventTraces(x, events, rows) {
   );
 }
 
-function layout(rows) {
+/** Never so narrow that a steady rate looks like a swinging one. */
+function rateRange({ min_bpm, max_bpm }) {
+  const rates = [...min_bpm, ...max_bpm].filter((bpm) => bpm !== null);
+  const [low, high] = rates.length ? [Math.min(...rates), Math.max(...rates)] : [60, 100];
+  const reach = 0.55 * Math.max(high - low, LEAST_RANGE_BPM);
+  return [(low + high) / 2 - reach, (low + high) / 2 + reach];
+}
+
+function layout(rows, rates) {
   const [start, stop] = range();
   const inner = RATE_PX + QUALITY_PX + 10 + ROW_PX * rows.length;
   const eventsTop = (ROW_PX * rows.length) / inner;
@@ -86,7 +95,7 @@ function layout(rows) {
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", bordercolor: COLOURS.muted, font: { color: COLOURS.ink } },
     xaxis: { ...ticks(start, stop, width() / 110), range: [start, stop], anchor: "free", position: 0, gridcolor: COLOURS.grid, zeroline: false },
-    yaxis: { ...side, domain: [1 - RATE_PX / inner, 1], showgrid: true, gridcolor: COLOURS.grid, nticks: 4 },
+    yaxis: { ...side, domain: [1 - RATE_PX / inner, 1], range: rateRange(rates), showgrid: true, gridcolor: COLOURS.grid, nticks: 4 },
     yaxis2: { ...side, domain: qualityDomain, range: [0, 1], tickvals: [0.5], ticktext: ["Quality"] },
     yaxis3: { ...side, domain: [0, eventsTop || 0.001], range: [rows.length - 0.5, -0.5], tickvals: [...rows.keys()], ticktext: rows.map((row) => row.name) },
     shapes: [{ type: "rect", layer: "below", xref: "paper", yref: "paper", x0: 0, x1: 1, y0: qualityDomain[0], y1: qualityDomain[1], fillcolor: "#cfe8d8", line: { width: 0 } }],
@@ -101,7 +110,7 @@ const draw = latest(async (signal) => {
   const rows = ROWS.filter(({ symbols }) => data.events.some(({ kind }) => kind in symbols));
   const traces = [...rateTraces(x, data.heart_rate), ...qualityTraces(x, data), ...eventTraces(x, data.events, rows)];
   const isFirst = !chart.on;
-  await plot(chart, traces, { ...layout(rows), width: width() + MARGIN.l + MARGIN.r }, { responsive: false, doubleClick: false, showAxisDragHandles: false });
+  await plot(chart, traces, { ...layout(rows, data.heart_rate), width: width() + MARGIN.l + MARGIN.r }, { responsive: false, doubleClick: false, showAxisDragHandles: false });
   if (isFirst) listen();
 });
 

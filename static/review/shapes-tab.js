@@ -11,6 +11,8 @@ import { goTo } from "./strip.js";
 import { count, fixed } from "./words.js";
 
 const DASHES = ["solid", "dash", "dot"];
+const AT_FIRST = 10;
+let showsAll = false;
 
 function tile({ shape, beats, by_class, examples_s }) {
   const labels = Object.entries(by_class).filter(([, n]) => n).sort((a, b) => b[1] - a[1]);
@@ -32,7 +34,10 @@ function tile({ shape, beats, by_class, examples_s }) {
 }
 
 const draw = latest(async (signal) => {
-  const { shapes, leads, times_s, unsorted } = await ask("shapes", {}, signal);
+  const { shapes: found, leads, times_s, unsorted } = await ask("shapes", {}, signal);
+  const shapes = showsAll ? found : found.slice(0, AT_FIRST);
+  $("#rarer-shapes").hidden = shapes.length === found.length;
+  $("#rarer-shapes").textContent = `Show ${count(found.length - shapes.length, "rarer shape")}`;
   const rest = unsorted ? ` ${count(unsorted, "beat")} matched no shape.` : "";
   $("#shapes-note").textContent = shapes.length ? `The median cleaned beat of each family, commonest first.${rest}` : "There are no beats to sort.";
   $$("#shape-list .shape").forEach((chart) => Plotly.purge(chart));
@@ -46,4 +51,10 @@ const draw = latest(async (signal) => {
   });
 });
 
-export const startShapesTab = () => watchInTab("shapes", ["revision"], draw);
+export function startShapesTab() {
+  $("#rarer-shapes").addEventListener("click", () => {
+    showsAll = true;
+    draw();
+  });
+  watchInTab("shapes", ["revision"], draw);
+}

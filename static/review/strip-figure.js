@@ -12,6 +12,7 @@ const SIGNAL_NAMES = { raw: "before", cleaned: "after", removed: "removed" };
 const REASONS = { missing: "no samples", flat: "flat or lead off", clipped: "clipped", motion: "motion", muscle: "muscle noise", reviewer: "marked by a reviewer" };
 const SHADES = { unreadable: ["Unreadable", "#3d485038"], rhythm_only: ["Rhythm only", "#e0a02a2b"] };
 const ALARMS = { possible_fibrillation: "Possible fibrillation: left as recorded", possible_asystole: "Possible asystole" };
+const STANDARD_LEAD = /^(i{1,3}|av[rlf]|v[1-9]r?)$/i;
 const LONGEST_WITH_RR_S = 20;
 const LONGEST_WITH_PEAKS_S = 65;
 
@@ -21,7 +22,7 @@ const pixels = (seconds) => (seconds / visible().span) * plotWidth();
 function signalTrace(data, row, signal) {
   const mv = data[signal][row.index];
   const level = median(mv);
-  const colour = signal === "cleaned" ? COLOURS.ink : row.signals.length > 1 ? "#6fa3d8" : "#56656f";
+  const colour = signal === "cleaned" ? COLOURS.ink : row.signals.length > 1 ? "#6fa3d8" : "#3f6f9f";
   return {
     ...quiet,
     mode: "lines",
@@ -103,7 +104,8 @@ function markings(data, bottom) {
 function rowHeading(data, row) {
   const detail = row.signals.length > 1 ? "" : `<br>${SIGNAL_NAMES[row.signals[0]]}`;
   const inverted = review.inverted_leads.includes(row.lead) ? "<br><i>inverted</i>" : "";
-  const name = data.leads[row.index].replace(/^(ECG|EKG)[ _]+(?=\D)/, "");
+  const written = data.leads[row.index].replace(/^(ECG|EKG)[ _]+(?=\D)/, "");
+  const name = STANDARD_LEAD.test(written) ? written.toUpperCase().replace("AV", "aV") : written;
   const text = `<b>${plain(name.length > 8 ? `${name.slice(0, 4)}…${name.slice(-3)}` : name)}</b>${detail}${inverted}`;
   const annotation = { text, xref: "paper", x: 0, xshift: -MARGIN.l, xanchor: "left", align: "left", y: row.baseline, showarrow: false, font: { color: COLOURS.ink } };
   const [low, high] = [row.baseline, row.baseline + state.gain];

@@ -1,0 +1,91 @@
+"""From dropping files to downloading the result."""
+
+import csv
+import io
+import json
+
+from playwright.sync_api import expect
+
+from ..files import FS, bare_column, ecg, ecg_csv, write_wfdb
+from .conftest import assert_accessible, wait_for_result
+from .strip import beats, download, figure, headline
+
+
+def drop(page, paths):
+    """A real drop, as from a file manager."""
+    box = page.locator("#drop").bounding_box()
+    data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    session = page.context.new_cdp_session(page)
+    for kind in ("dragEnter", "dragOver", "drop"):
+        event = {"type": kind, "x": box["x"] + 20, "y": box["y"] + 20, "data": data}
+        session.send("Input.dispatchDragEvent", event)
+
+
+def choose(page, files):
+    payloads = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
+    page.set_input_files("#files", payloads)
+
+
+def test_a_real_holter_record_from_drop_to_download(page, shared_data):
+    assert_accessible(page)
+    drop(page, [shared_data / "mitdb" / name for name in ("100.hea", "100.dat")])
+    wait_for_result(page)
+
+    traces = figure(page)["traces"]
+    assert {"MLII before", "MLII after", "V5 before", "V5 after", "R peaks"} <= traces.keys()
+    assert abs(next(iter(beats(page))) - 77 / 360) < 0.02  # the database's first beat
+    expect(headline(page, "Beats")).to_have_text("2,273")
+    expect(page.locator("footer")).to_contain_text("not a certified medical device")
+    assert len(list(csv.DictReader(io.StringIO(download(page, "Beats CSV").decode())))) == 2273
+    assert json.loads(download(page, "Metrics"))["provenance"]["preset"] == "auto"
+    assert len(download(page, "EDF+")) > 2 * 2 * 650_000
+
+
+def test_progress_is_live_and_a_job_can_be_cancelled_and_run_again(page, tmp_path):
+    drop(page, write_wfdb(tmp_path, "long", ecg().recording.samples(), 600))
+    expect(page.locator("#stage")).to_have_text("Cleaning")
+    page.get_by_role("button", name="Cancel the job").click()
+    expect(page.get_by_role("heading", name="The job was cancelled")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("button", name="Run again", exact=True).click()
+    page.get_by_role("dialog").get_by_label("Recipe").select_option(label="classic")
+    page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.get_by_text("Recipe: classic")).to_be_visible()
+    page.get_by_role("button", name="Cancel the job").click()
+
+
+def test_a_file_without_rate_or_unit_is_asked_about(page):
+    choose(page, {"bare.txt": bare_column()})
+    expect(page.locator("#preview .scatterlayer path").first).to_be_visible()
+    assert_accessible(page)
+    page.get_by_label("Sampling rate").fill(str(FS))
+    page.get_by_label("The values are in").select_option("uV")
+    page.get_by_role("button", name="Clean it").click()
+    wait_for_result(page)
+    expect(headline(page, "Beats")).to_have_text(str(len(ecg().beats.samples)))
+
+
+def test_the_list_says_what_was_refused_and_renames_searches_and_deletes(page):
+    choose(page, {"a.csv": ecg_csv(10), "b.csv": ecg_csv(10), "print.pdf": b"%PDF-1.7\n"})
+    expect(page.locator("#uploads .error")).to_contain_text("PDF")
+    expect(page.locator(".badge.done")).to_have_count(2)
+    page.get_by_role("button", name="Rename a").click()
+    page.get_by_role("dialog").get_by_label("Name", exact=True).fill("<i>Ward 7</i>")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("link", name="<i>Ward 7</i>")).to_be_visible()
+    assert_accessible(page)
+    page.get_by_role("searchbox").fill("ward")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="1 recording found")).to_be_visible()
+    page.get_by_role("button", name="Delete <i>").click()
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.get_by_role("heading", name="0 recordings found")).to_be_visible()
+
+
+def test_a_page_left_alone_goes_to_sign_in_once_its_session_ends(page):
+    page.clock.install()
+    page.reload()
+    page.context.clear_cookies()
+    page.clock.fast_forward("01:00")
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    assert_accessible(page)
