@@ -109,9 +109,10 @@ def _drifting_hum(n: int, fs: float, rng: np.random.Generator) -> Array:
 
 
 def _quietest(case: Case) -> tuple[float, Case]:
-    """The minute and lead whose normal beats scatter least about their mean, wander included."""
+    """The minute and lead whose normal beats scatter least outside the QRS, wander included."""
     best = (np.inf, case)
     offsets = np.arange(round(-0.2 * case.fs), round(0.4 * case.fs))
+    offsets = offsets[np.abs(offsets) > 0.06 * case.fs]
     for start_s in range(0, int(len(case.mv) / case.fs) - MINUTE_S, MINUTE_S // 2):
         for lead in range(case.mv.shape[1]):
             minute = case.cut(start_s, start_s + MINUTE_S, lead)

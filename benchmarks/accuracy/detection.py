@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import signal
 
 from processing import spans
 
@@ -38,7 +39,7 @@ def tally(case: Case, answer: Answer) -> Array:
 
 def f1(tallies: list[Array]) -> float:
     matched, annotated, reported = np.sum(tallies, axis=0)
-    return float(200 * matched / (annotated + reported))
+    return float(200 * matched / (annotated + reported)) if annotated + reported else np.nan
 
 
 def beats(system: System, group: Group) -> Figures:
@@ -72,8 +73,6 @@ def stress(system: System, group: Group) -> Figures:
 
 
 def _chest_strap(mv: Array, fs: float) -> Array:
-    from scipy import signal
-
     high_pass = signal.butter(1, 2, "highpass", fs=fs, output="sos")
     return np.asarray(signal.sosfilt(high_pass, mv - mv[0], axis=0))
 

@@ -13,6 +13,7 @@ from .templates import Positions, beat_mass, pick_beats
 ACTIVE_FRAMES = 45
 LEAST_BEAT = 0.4
 MOST_FIBRILLATION = 0.6
+QUIET_WEIGHT = 40  # a quiet lead yields to a noisy one that is sure of its beats, and to no other
 
 
 @dataclass(frozen=True)
@@ -51,4 +52,8 @@ def _weight(reading: Reading) -> Floats:
     activity = np.pad(smooth(reading.beat + reading.fibrillation / 25, 18), ACTIVE_FRAMES, "edge")
     active = np.minimum(activity[: -2 * ACTIVE_FRAMES], activity[2 * ACTIVE_FRAMES :])
     trust = reading.heart**2 * (active + 0.0003) / (active + 0.01)
-    return reading.live * (trust + 1e-6) / ((0.03 + reading.doubt) ** 2 * (0.1 + ratio**2))
+    weight = reading.live * (trust + 1e-6) / ((0.03 + reading.doubt) ** 2 * (0.1 + ratio**2))
+    silence = reading.silence
+    np.minimum(weight, QUIET_WEIGHT, out=weight, where=silence.quiet)
+    weight[silence.deaf] *= 1e-6
+    return weight

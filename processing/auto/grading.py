@@ -43,6 +43,8 @@ def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
     noise = np.where(power[2] >= power[3], Reason.MOTION, Reason.MUSCLE)
     lost = _mean(reading.legibility, frames) < 0.5
     lost &= _mean(reading.fibrillation * rhythm.fibrillation, frames) < 0.25
+    deaf = _mean(reading.silence.deaf.astype(np.float32), frames) > MOST_DEAD
+    overloaded = _mean(reading.silence.overloaded.astype(np.float32), frames) > 0
     missing, flat, pinned = (_share(s, edges) for s in (faults.missing, faults.flat, faults.pinned))
     fault = np.array([Reason.MISSING, Reason.FLAT, Reason.CLIPPED])[
         np.argmax([missing, flat, pinned], axis=0)
@@ -51,6 +53,7 @@ def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
     strong = np.maximum.reduceat(strength(reading, grid)[: frames[-1] + 1], frames[:-1])
     rules = [
         (dead > MOST_DEAD, Grade.UNREADABLE, fault),
+        (deaf, Grade.UNREADABLE, np.where(overloaded, Reason.CLIPPED, Reason.FLAT)),
         (lost, Grade.UNREADABLE, np.where(range_mv < LEAST_SIGNAL_MV, Reason.FLAT, noise)),
         (dead > 0, Grade.RHYTHM_ONLY, fault),
         (_holds(faults.clipped, edges), Grade.RHYTHM_ONLY, Reason.CLIPPED),
@@ -60,7 +63,7 @@ def grade_lead(lead: Lead, rhythm: Rhythm, edges: Ints, grid: Grid) -> Seconds:
     applies = [rule[0] for rule in rules]
     grades, reasons = (np.select(applies, [r[k] for r in rules]).astype(np.uint8) for k in (1, 2))
     power[:, dead > MOST_DEAD] = np.nan
-    range_mv[dead > MOST_DEAD] = np.nan
+    range_mv[deaf | (dead > MOST_DEAD)] = np.nan
     return Seconds(grades, reasons, range_mv, power)
 
 

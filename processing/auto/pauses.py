@@ -12,7 +12,9 @@ from ..recording import Recording
 from ..result import Grade, Reason
 from .rows import Ints
 
-LEAST_PAUSE_S = 3
+LEAST_PAUSE_S = 2
+LONG_PAUSE_S = 3
+SKIPPED = 1.5  # times the intervals around
 LEAST_ASYSTOLE_S = 4
 QUIET = 0.45  # of the height of the beats around; lone P waves stay below it
 NEAR_BEATS = 8
@@ -28,8 +30,9 @@ def judge_pauses(
 ) -> spans.Spans:
     """Correct the grades and reasons, (seconds, leads), in place; return the possible asystoles."""
     grades, reasons = quality
+    _doubt_short_pauses(peaks / signal.fs, range_mv, grades)
     edges, found = np.r_[0, peaks, signal.n_samples], [spans.merge([])]
-    for k in np.flatnonzero(np.diff(edges) >= LEAST_PAUSE_S * signal.fs):
+    for k in np.flatnonzero(np.diff(edges) >= LONG_PAUSE_S * signal.fs):
         start, stop = edges[k : k + 2]
         first = int(start / signal.fs + 1.4) if k else 0  # past the T wave
         last = int(stop / signal.fs - 0.1) if k < len(peaks) else len(grades)
@@ -47,6 +50,20 @@ def judge_pauses(
         found.append(np.where(runs == [first, last], [start, stop], samples))
     rows = np.concatenate(found)
     return rows[rows[:, 1] - rows[:, 0] >= LEAST_ASYSTOLE_S * signal.fs]
+
+
+def _doubt_short_pauses(
+    peaks_s: NDArray[np.float64], range_mv: NDArray[np.float16], grades: Table
+) -> None:
+    """Where no lead is good or quiet, a beat may have been lost: that second is unreadable."""
+    rr_s = np.diff(peaks_s)
+    for k in np.flatnonzero((rr_s >= LEAST_PAUSE_S) & (rr_s < LONG_PAUSE_S)):
+        around = slice(max(k - NEAR_BEATS, 0), k + NEAR_BEATS)
+        middle, near = int(peaks_s[k] + rr_s[k] / 2), peaks_s[around].astype(int)
+        if Grade.GOOD in grades[middle] or rr_s[k] < SKIPPED * np.median(rr_s[around]):
+            continue
+        if not (range_mv[middle] < QUIET * _height(range_mv[near], grades[near])).any():
+            grades[middle] = Grade.UNREADABLE
 
 
 def _touches(rows: spans.Spans, seconds: Ints, fs: float) -> NDArray[np.bool_]:

@@ -17,6 +17,7 @@ from .layout import CELL, FRAME, Floats
 from .legibility import legibility
 from .network import network, sigmoid
 from .rows import Mask, dilate, expand, shrink, smooth, smooth_where, widen
+from .silence import Silence, find_silence
 from .templates import Positions, beat_mass, expected_lead
 
 LEAST_RANGE_MV = 0.02
@@ -38,6 +39,7 @@ class Reading:
     live: Mask
     ranges_mv: Floats
     out: Floats  # `layout`'s columns as rows, with probabilities for logits and sizes in mV
+    silence: Silence  # by the first reading, which no other lead has swayed
 
     @property
     def beat(self) -> Floats:
@@ -84,11 +86,12 @@ class Reading:
     @cached_property
     def legibility(self) -> Floats:
         """From 0 to 1, and under a half where no ECG can be made out."""
-        return legibility(self.heart, self.doubt, self.noise_ratio, self.live)
+        hearing = 1 - smooth(self.silence.deaf, 2)
+        return hearing * legibility(self.heart, self.doubt, self.noise_ratio, self.live)
 
     def expected(self, beats: Positions) -> Floats:
         """The lead as it would be if each of these beats were like its neighbours."""
-        heard = beats[self.live[beats.astype(np.int64)]]
+        heard = beats[(self.live & ~self.silence.deaf)[beats.astype(np.int64)]]
         noise_mv = self.noise_ratio * self.signal_mv
         return expected_lead(self.lead, self.lead - self.noise, noise_mv, heard)
 
@@ -104,7 +107,10 @@ def read_first(working: Floats, live: Mask, grid: Grid) -> Reading:
     lead = working - expand(drift, FRAME)
     lead.reshape(-1, FRAME)[~live] = 0
     ranges = _ranges(lead, live)
-    return Reading(lead, drift, live, ranges, _run("small", lead, None, ranges, live))
+    out = _run("small", lead, None, ranges, live)
+    return Reading(
+        lead, drift, live, ranges, out, find_silence(lead, drift, out[layout.BEAT], live)
+    )
 
 
 def read_again(first: Reading, beats: Positions, unsure: Floats) -> Reading:
@@ -114,6 +120,9 @@ def read_again(first: Reading, beats: Positions, unsure: Floats) -> Reading:
     read again for beats that the others show plainly.
     """
     floor = PAUSE_RANGE * _qrs_height(first)
+    silence = first.silence.given(beats)
+    if not np.array_equal(silence.deaf, first.silence.deaf):
+        first = replace(first, silence=silence)
     cells = _is_noisy(first) | (first.ranges_mv < floor)
     cells |= _by_cell(unsure) * FRAMES_PER_CELL > UNSURE
     cells &= _by_cell(first.live) > 0

@@ -121,3 +121,46 @@ def test_asystole_is_seen_through_wander():
 def test_unreadable_noise_is_not_flattened_into_a_line():
     noise = band_noise(heart()[0], 1, 10, 0.3)
     assert run(noise).cleaned.samples().std() > 0.85 * noise.std()
+
+
+def _longest_readable_interval_s(result):
+    peaks = result.r_peaks
+    edges_passed = np.searchsorted(np.ravel(result.unreadable), peaks, side="right")
+    return np.diff(peaks)[np.diff(edges_passed) == 0].max() / FS
+
+
+def _deafened(mv, stop_s, step_mv):
+    decay = step_mv * np.exp(-(times(mv) - 15).clip(0) / 0.8) * (times(mv) >= 15)
+    return decay + np.where(during(mv, 15, stop_s), band_noise(mv, 1, 100, 0.003), mv)
+
+
+@pytest.mark.parametrize("stop_s", [17.2, 18])
+@pytest.mark.parametrize(("step_mv", "reason"), [(2.8, Reason.CLIPPED), (0, Reason.FLAT)])
+def test_a_lead_that_is_deaf_for_a_moment_yields_to_a_noisy_one(stop_s, step_mv, reason):
+    mv, truth = heart()
+    result = run(np.c_[_deafened(mv, stop_s, step_mv), mv + band_noise(mv, 1, 30, 0.15)])
+    assert errors(result, truth.samples) == 0
+    assert result.quality.grades[16, 0] == Grade.UNREADABLE
+    assert result.quality.reasons[16, 0] == reason
+    assert np.abs(np.diff(result.cleaned.samples(16 * FS, 17 * FS)[:, 0])).max() < 0.03
+
+
+@pytest.mark.parametrize("stop_s", [16.5, 17.2, 18])
+def test_a_short_overload_of_the_only_lead_is_not_a_pause(stop_s):
+    assert _longest_readable_interval_s(run(_deafened(heart()[0], stop_s, 2.8))) < 2
+
+
+@pytest.mark.parametrize("other_mv", [0.15, 0.5])
+def test_noise_in_another_lead_does_not_fill_a_true_pause(other_mv):
+    mv, truth = heart()
+    start_s, stop_s = truth.samples[[17, 19]] / FS + 0.55
+    paused = np.where(during(mv, start_s, stop_s), band_noise(mv, 1, 100, 0.005), mv)
+    result = run(np.c_[paused + band_noise(mv, 1, 30, other_mv), paused])
+    assert _longest_readable_interval_s(result) > 2.2
+
+
+def test_a_short_time_without_beats_in_noise_is_not_a_pause():
+    mv, truth = heart()
+    start_s, stop_s = truth.samples[[17, 19]] / FS + 0.3
+    result = run(np.where(during(mv, start_s, stop_s), band_noise(mv, 20, 100, 0.6), mv))
+    assert _longest_readable_interval_s(result) < 2
