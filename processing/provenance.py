@@ -12,12 +12,13 @@ EVERY_RECIPE = "Beat labels and signal quality came from ECGWeb's convolutional 
 
 
 def provenance(recording: Recording, applied: Recipe, notes: list[str]) -> dict[str, Any]:
-    """The input's digests, the resolved recipe and the version. File names stay out."""
+    """The input's digests and options, the resolved recipe and the version; no file name."""
     return {
         "software": "ecgweb",
         "version": __version__,
         "input_format": recording.format,
         "input_sha256": [_of_file(p) for p in recording.files] or [_of_samples(recording)],
+        "input_options": dict(recording.options),
         "preset": applied.preset,
         "recipe": applied.as_json(),
         "notes": notes,

@@ -62,6 +62,7 @@ class Recording:
     warnings: tuple[str, ...] = ()  # sentences free of identifiers: they go into the metrics
     format: str = "array"
     files: tuple[Path, ...] = field(default=(), repr=False)  # the main file first
+    options: Mapping[str, object] = field(default_factory=dict)  # those that `read` was given
 
     @classmethod
     def from_array(

@@ -45,6 +45,7 @@ def assemble(source: Source, options: Options) -> Recording:
         source.start,
         _marks(source, stated_fs or fs, n_samples),
         format=source.format,
+        options=options.given(),
     )
     warnings = [*source.warnings, *choice.warnings, *_departures(choice.leads, stated_fs, options)]
     unit = None if options.gain else options.unit or choice.leads[0].unit

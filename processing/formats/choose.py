@@ -44,7 +44,7 @@ def choose_leads(channels: list[Channel], wanted: Sequence[str]) -> Choice:
     unclear = [channel for channel, kind in pairs if kind in (Kind.UNNAMED, Kind.UNKNOWN)]
     kinds = {kind for _, kind in pairs}
     if named:
-        return Choice(named, warnings=_left_out(unclear, kinds))
+        return _taken(named, _left_out(unclear, kinds))
     if not unclear:
         raise InputError(
             f"The file holds no ECG. Its channels are: {_listed(channels)}. {EXPORT_ADVICE} "
@@ -53,7 +53,7 @@ def choose_leads(channels: list[Channel], wanted: Sequence[str]) -> Choice:
         )
     is_alone = not kinds & {Kind.BRAIN, Kind.OTHER}
     if is_alone and Kind.UNKNOWN not in kinds:
-        return Choice(unclear)
+        return _taken(unclear)
     if is_alone and len(unclear) == 1:
         note = "The only signal is not named as an ECG; it was taken to be one."
         return Choice(unclear, warnings=(note,), names=["ECG"])
@@ -63,6 +63,12 @@ def choose_leads(channels: list[Channel], wanted: Sequence[str]) -> Choice:
         f"{_listed(channels)}. If any is an ECG, name it in `channels`; if not, export the ECG "
         "itself from the recorder's software.",
     )
+
+
+def _taken(leads: list[Channel], warnings: tuple[str, ...] = ()) -> Choice:
+    """Leads' names go into every export, and people type a patient's name or number into them."""
+    names = (lead.name if lead.is_ecg else labels.without_identifiers(lead.name) for lead in leads)
+    return Choice(leads, warnings=warnings, names=labels.distinct(names))
 
 
 def _by_name(channels: list[Channel], wanted: Sequence[str]) -> list[Channel]:

@@ -95,15 +95,16 @@ def _channels(group: Any, rows: Stored, is_ecg_class: bool) -> Iterator[Channel]
             _number(definition, "ChannelSensitivityCorrectionFactor", 1) or 1
         )
         is_other = labels.kind_of(names[index], unit) in (labels.Kind.OTHER, labels.Kind.MOTION)
+        is_lead = coded[index] or (is_ecg_class and not is_other)
         yield held(
-            names[index],
+            labels.without_identifiers(names[index]) if is_lead else names[index],
             unit,
             float(group.SamplingFrequency) or None,
             rows[:, index],
             scale=scale,
             zero=-_number(definition, "ChannelBaseline", 0) / scale,
             missing=missing,
-            is_ecg=True if coded[index] or (is_ecg_class and not is_other) else None,
+            is_ecg=True if is_lead else None,
         )
 
 

@@ -50,6 +50,12 @@ _PLAIN_WORDS = (
 )
 _PLAIN = _any_of(_PLAIN_WORDS)
 _IMPERSONAL = _any_of(rf"{_PLAIN_WORDS} {_LEAD_WORDS} e[ck]g")
+_PLACING_WORDS = (
+    r"экг 心[电電][图圖]? ele[ck]tro[ck]ardiogra\w{1,4} mod modified chest limb thoracic sternal "
+    r"precordial frank patch holter left right upper lower bipolar unipolar cal \d\dbit ll la ra rl"
+)
+_USUAL = "|".join(f"{_PLAIN_WORDS} {_LEAD_WORDS} {_PLACING_WORDS} e[ck]g".split())
+_USUAL_WORD = re.compile(rf"(?:{_USUAL}){{0,3}}(?:{_LEAD.pattern}|es|as|ai|[a-z])?\d{{0,2}}")
 
 
 class Kind(Enum):
@@ -103,6 +109,18 @@ def is_impersonal(name: str) -> bool:
     rest = _IMPERSONAL.sub("", _words(name)).strip()
     is_lead = _LEAD.fullmatch(rest) or _LEAD_IF_VOLTAGE.fullmatch(rest)
     return not re.search(r"\d{3}", name) and bool(is_lead or re.fullmatch(r"\d*", rest))
+
+
+def without_identifiers(name: str) -> str:
+    """A lead's name less every word that is not an ECG's: "ECG II Doe 4711" is "ECG II"."""
+    words = re.findall(r"[^\W_]+", name)
+    has_date = sum(word.isdecimal() for word in words) > 2
+    kept = [
+        word
+        for word in words
+        if _USUAL_WORD.fullmatch(word.casefold()) and not (has_date and word.isdecimal())
+    ]
+    return name if kept == words else " ".join(kept) or "ECG"
 
 
 def standard_lead(name: str) -> str | None:

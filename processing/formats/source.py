@@ -29,6 +29,11 @@ class Options:
     channels: tuple[str, ...] = ()
     quick: bool = False
 
+    def given(self) -> dict[str, object]:
+        """Those that were set, as strict JSON with which `read` gives the same recording."""
+        values = vars(self) | {"channels": list(self.channels), "quick": None}
+        return {name: value for name, value in values.items() if value}
+
 
 @dataclass(frozen=True)
 class Channel:

@@ -169,7 +169,9 @@ def _channel(file: _File, records: StoredReader, signal: Signal) -> Channel:
     name, unit, transducer = (signal.fields[key] for key in ("label", "unit", "transducer"))
     scale, zero = _calibration(signal.fields)
     is_unclear = labels.kind_of(name, unit) in (labels.Kind.UNNAMED, labels.Kind.UNKNOWN)
-    is_lead = transducer == LEAD_TRANSDUCER or (is_unclear and re.search("(?i)e[ck]g", transducer))
+    is_lead = transducer == LEAD_TRANSDUCER
+    if not is_lead and is_unclear and re.search("(?i)e[ck]g", transducer):
+        name, is_lead = labels.without_identifiers(name), True
     return Channel(
         name,
         unit if scale else "counts",

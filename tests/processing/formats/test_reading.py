@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from processing import InputError, read
-from processing.formats.labels import Kind, kind_of
+from processing import InputError, process, read
+from processing.formats.labels import Kind, kind_of, without_identifiers
 from processing.formats.plausibility import heart_rate_warnings
 
 from . import writers
@@ -27,6 +27,33 @@ NAMES = {
 def test_a_channel_is_known_by_its_name(kind):
     names = NAMES[kind].split("|")
     assert {name: kind_of(name, "mV") for name in names} == dict.fromkeys(names, kind)
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        *((name, name) for name in ("mod.V1", "ECG LL-RA", "ecg_raw", "Dérivation I", "ECGData")),
+        ("ECG II Doe 4711", "ECG II"),
+        ("ECG 01.02.60", "ECG"),
+        ("ECGDoe", "ECG"),
+        ("心电图 王伟", "心电图"),
+    ],
+)
+def test_a_lead_keeps_only_the_usual_words_of_its_name(name, kept):
+    assert without_identifiers(name) == kept
+
+
+def test_a_name_typed_into_a_label_reaches_no_metric(tmp_path):
+    recording = read(writers.edf(tmp_path, MV, [writers.edf_signal(MV[:, 0], "ECG I Doe")]))
+    assert recording.leads == ["ECG I", "ECG II", "ECG I 2"]
+    assert "Doe" not in str(process(recording, "none").metrics)
+
+
+def test_a_result_records_the_options_that_read_its_file_again(tmp_path):
+    path = writers.npy(tmp_path, MV * 200 + 1024)
+    first = read(path, fs=250, gain=200, baseline=1024)
+    again = read(path, **process(first, "none").metrics["provenance"]["input_options"])
+    assert_same(again.samples(), MV)
 
 
 @pytest.mark.parametrize(("unit", "is_lead"), [("mV", True), ("g", False), ("", False)])
