@@ -16,7 +16,7 @@ AUTO = SYSTEMS["auto"]
 
 class Few(Group):
     def cases(self, database):
-        names = {"mitdb": ["124", "230"], "svdb": ["823"], "qtdb": ["sel16273"], "ludb": ["10"]}
+        names = {"mitdb": ["208", "230"], "svdb": ["823"], "qtdb": ["sel16273", "sel302"]}
         return (read_case(self.folder / database / name) for name in names[database])
 
 
