@@ -22,6 +22,7 @@ from . import arrays, pyramid
 
 FORMAT_VERSION = 1
 BLOCK = pyramid.LEVELS[-1]
+KEPT_OPEN = 64  # results in each process: their beats and grades, never their samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,7 @@ def _description(raw: Recording, result: Result) -> dict[str, Any]:
     }
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=KEPT_OPEN)
 def load(folder: str) -> Stored:
     """Open a published result. It never changes, so the last few stay open."""
     about = json.loads(storage.read(f"{folder}/result.json"))

@@ -121,7 +121,7 @@ def _marks(review: Review, start: int, stop: int) -> list[dict[str, Any]]:
     ]
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=store.KEPT_OPEN)
 def _mark_index(review: Review) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.bool_]]:
     """A paced recording has a mark for every beat: too many to walk for each window."""
     return (

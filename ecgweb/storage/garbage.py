@@ -32,6 +32,11 @@ def discard(folder: str) -> None:
     transaction.on_commit(partial(_remove, note))
 
 
+def spare(folder: str) -> None:
+    """Call off a removal that has not happened yet, since the folder is about to be used again."""
+    Garbage.objects.filter(folder=folder).delete()
+
+
 class Claim:
     def __init__(self, note: Garbage) -> None:
         self._note = note

@@ -16,6 +16,7 @@ from ecgweb.jobs.models import Job
 from ecgweb.jobs.sweep import sweep
 from ecgweb.jobs.turns import claim_next
 from ecgweb.logs import DiscreetFormatter
+from ecgweb.storage import garbage
 
 from ..files import ecg, ecg_csv, write_wfdb
 from ..servers import wait_for
@@ -178,6 +179,21 @@ def test_stopping_the_worker_costs_no_attempt(queued, work):
     with pytest.raises(SystemExit):
         run_jobs()
     assert (row(queued).state, row(queued).attempts) == ("queued", 0)
+
+
+def test_a_removal_put_off_by_a_backup_spares_the_next_attempt(queued, work):
+    def stopped(*_):
+        raise SystemExit
+
+    with garbage.held():
+        work(stopped)
+        with pytest.raises(SystemExit):
+            run_jobs()
+        work(lambda *_: {})
+        run_jobs()
+    garbage.collect()
+    assert row(queued).state == "done"
+    assert results(queued)
 
 
 @pytest.mark.parametrize(
