@@ -1,30 +1,94 @@
 """Who may see and change what. Pages and API both ask here, and nowhere else.
 
-Everything is its owner's alone, also from administrators. What is not yours does not exist: 404.
+What you have no role in does not exist, also for administrators: 404. What your role does not
+allow is a 403. A viewer is never handed a real row, only the stand-in that `pseudonyms` builds.
+Roles are looked up for each request, so taking one away holds at once.
 """
 
-from typing import TypeVar, cast
+from collections.abc import Callable, Sequence
+from functools import partial, wraps
+from typing import Any, TypeVar
 from uuid import UUID
 
-from django.db.models import Model, QuerySet
-from django.http import HttpRequest
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.auth.views import redirect_to_login
+from django.db.models import F, Model, Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from .accounts.models import User
+from . import pseudonyms
+from .accounts.models import Token, User
+from .audit import trail
+from .audit.models import Event
+from .datasets import links
+from .datasets.models import Dataset, Link, Member, Share, Version
+from .groups.models import Group, Invitation, Membership, Role, rank
 from .jobs.models import Job
 from .problems import Problem
 from .recordings.models import Recording
 
 M = TypeVar("M", bound=Model)
+Grant = TypeVar("Grant", Share, Link)
+
+READING = ("GET", "HEAD", "OPTIONS")
+
+# Who is asking
+
+
+def signed_in(request: HttpRequest) -> User | None:
+    return request.user if request.user.is_authenticated else None
 
 
 def user(request: HttpRequest) -> User:
-    """Who is asking. Only for views behind sign-in."""
-    return cast(User, request.user)
+    if found := signed_in(request):
+        return found
+    raise Problem(403, "forbidden", "A link only shows its dataset. Sign in to do this.")
+
+
+def actor(request: HttpRequest) -> str:
+    """For the audit trail."""
+    found = signed_in(request)
+    return found.username if found else f"The holder of {links.held(request)[0]}"
+
+
+def is_admitted(request: HttpRequest) -> bool:
+    return bool(signed_in(request) or links.held(request))
+
+
+def admit_bearer(request: HttpRequest, key: Token | Link) -> None:
+    """The request has what the key gives, and nothing from any cookie."""
+    request.user = key.owner if isinstance(key, Token) else AnonymousUser()
+    links.hold(request, [key] if isinstance(key, Link) else [])
+    if isinstance(key, Token) and key.read_only and request.method not in READING:
+        raise Problem(403, "read_only", "This token can only read. Make one that can write.")
+
+
+def open_to_links(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """For a page that needs either sign-in or a read-only link."""
+
+    @login_not_required
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        if not is_admitted(request):
+            return redirect_to_login(request.get_full_path())
+        return view(request, **arguments)
+
+    return guarded
+
+
+def _require(role: str | None, need: Role) -> None:
+    if role is None:
+        raise Http404
+    if rank(role) < rank(need):
+        raise Problem(403, "forbidden", f"This takes the role of {need}; yours is {role}.")
+
+
+# What is never shared: recipes, comparisons, uploads on their way, tokens and one's own trail
 
 
 def visible(request: HttpRequest, model: type[M]) -> QuerySet[M]:
-    """The rows of a model with an `owner` that the user may see."""
+    """The asker's own rows of a model with an `owner`."""
     return model._default_manager.filter(owner=user(request))
 
 
@@ -32,19 +96,193 @@ def one(request: HttpRequest, model: type[M], id: UUID) -> M:
     return get_object_or_404(visible(request, model), pk=id)
 
 
-def recording(request: HttpRequest, id: UUID) -> Recording:
-    return one(request, Recording, id)
+def each(request: HttpRequest, model: type[M], ids: Sequence[UUID]) -> list[M]:
+    found = visible(request, model).in_bulk(ids)
+    if len(found) < len(set(ids)):
+        raise Http404
+    return [found[id] for id in dict.fromkeys(ids)]
 
 
-def job(request: HttpRequest, id: UUID) -> Job:
-    return get_object_or_404(visible(request, Job).select_related("recording"), pk=id)
+def tokens(request: HttpRequest) -> QuerySet[Token]:
+    """From a signed-in page only, so that a leaked token cannot make another."""
+    if "Authorization" in request.headers:
+        raise Problem(403, "forbidden", "Tokens are made and revoked on the API tokens page.")
+    return visible(request, Token)
 
 
-def result(request: HttpRequest, id: UUID) -> Job:
+# Groups
+
+
+def groups(request: HttpRequest, need: Role = Role.VIEWER) -> QuerySet[Group]:
+    """Each with the asker's `role`."""
+    enough = Role.values[rank(need) :]
+    found = Group.objects.filter(memberships__user=user(request), memberships__role__in=enough)
+    return found.annotate(role=F("memberships__role"))
+
+
+def group(request: HttpRequest, id: UUID, need: Role = Role.OWNER) -> Group:
+    found = get_object_or_404(groups(request), pk=id)
+    _require(vars(found)["role"], need)
+    return found
+
+
+def membership(request: HttpRequest, id: UUID, or_own: bool = False) -> Membership:
+    found = get_object_or_404(Membership, pk=id, group__in=groups(request).values("pk"))
+    if not (or_own and found.user == user(request)):
+        group(request, found.group_id)
+    return found
+
+
+def invitation(request: HttpRequest, id: UUID) -> Invitation:
+    found = get_object_or_404(Invitation, pk=id, group__in=groups(request).values("pk"))
+    group(request, found.group_id)
+    return found
+
+
+def group_trail(request: HttpRequest, id: UUID) -> QuerySet[Event]:
+    return Event.objects.filter(group_id=group(request, id).pk)
+
+
+# Datasets
+
+
+def roles_of(person: User) -> dict[UUID, Role]:
+    """In each dataset, the highest of what is shared with the person and with their groups."""
+    given = list(Share.objects.filter(user=person).order_by().values_list("dataset", "role"))
+    by_group = Share.objects.filter(group__memberships__user=person).order_by()
+    for id, most, own in by_group.values_list("dataset", "role", "group__memberships__role"):
+        given.append((id, min(most, own, key=rank)))
+    return {id: Role(role) for id, role in sorted(given, key=lambda pair: rank(pair[1]))}
+
+
+def roles(request: HttpRequest) -> dict[UUID, Role]:
+    if "roles" not in vars(request):
+        person = signed_in(request)
+        by_link = {link.dataset_id: Role.VIEWER for link in links.held(request)}
+        vars(request)["roles"] = by_link | (roles_of(person) if person else {})
+    return vars(request)["roles"]
+
+
+def is_viewer(request: HttpRequest, dataset_id: UUID) -> bool:
+    return roles(request).get(dataset_id) not in (Role.EDITOR, Role.OWNER)
+
+
+def may_add_to(person: User, dataset_id: UUID) -> bool:
+    """For work that outlasts its request, such as an import."""
+    return roles_of(person).get(dataset_id) in (Role.EDITOR, Role.OWNER)
+
+
+def datasets(request: HttpRequest) -> QuerySet[Dataset]:
+    return Dataset.objects.filter(pk__in=roles(request)).defer("recipe", "title")
+
+
+def dataset(request: HttpRequest, id: UUID, need: Role = Role.EDITOR) -> Dataset:
+    _require(roles(request).get(id), need)
+    found = get_object_or_404(Dataset, pk=id)
+    if request.method in READING:
+        trail.dataset_viewed(found, actor(request))
+    return pseudonyms.dataset(found) if is_viewer(request, id) else found
+
+
+def member(request: HttpRequest, dataset_id: UUID, recording_id: UUID) -> Member:
+    return get_object_or_404(dataset(request, dataset_id).members, recording=recording_id)
+
+
+def grant(request: HttpRequest, model: type[Grant], id: UUID) -> Grant:
+    found = get_object_or_404(model, pk=id)
+    dataset(request, found.dataset_id, Role.OWNER)
+    return found
+
+
+def versions(request: HttpRequest, dataset_id: UUID) -> QuerySet[Version]:
+    """A viewer sees none that is not yet published."""
+    found = dataset(request, dataset_id, Role.VIEWER).versions.all()
+    return found.exclude(published_at=None) if is_viewer(request, dataset_id) else found
+
+
+def version(request: HttpRequest, id: UUID, need: Role) -> Version:
+    dataset_id = get_object_or_404(Version.objects.only("dataset"), pk=id).dataset_id
+    found = get_object_or_404(versions(request, dataset_id), pk=id)
+    _require(roles(request)[dataset_id], need)
+    return found
+
+
+def dataset_trail(request: HttpRequest, id: UUID) -> QuerySet[Event]:
+    return Event.objects.filter(dataset_id=dataset(request, id, Role.OWNER).pk)
+
+
+# Recordings and their jobs
+
+
+def places(request: HttpRequest, recording_id: UUID) -> QuerySet[Member]:
+    """Where a recording stands in the asker's datasets."""
+    return Member.objects.filter(recording=recording_id, dataset__in=roles(request))
+
+
+def role_in(request: HttpRequest, found: Recording) -> Role | None:
+    """Its uploader alone owns a recording. A dataset that holds it makes editors and viewers."""
+    if found.owner_id == request.user.pk:
+        return Role.OWNER
+    if not (ids := _holders(request, found)):
+        return None
+    return Role.VIEWER if all(is_viewer(request, id) for id in ids) else Role.EDITOR
+
+
+def editable_recordings(request: HttpRequest, among: QuerySet[Recording]) -> QuerySet[Recording]:
+    edited = [id for id in roles(request) if not is_viewer(request, id)]
+    held = Member.objects.filter(dataset__in=edited).values("recording")
+    return among.filter(Q(owner__pk=request.user.pk or 0) | Q(pk__in=held))
+
+
+def recording(request: HttpRequest, id: UUID, need: Role = Role.EDITOR) -> Recording:
+    found = get_object_or_404(Recording, pk=id)
+    role = role_in(request, found)
+    _require(role, need)
+    if request.method in READING:
+        note_view(request, found)
+    return pseudonyms.recording(found) if role == Role.VIEWER else found
+
+
+def cleanings(request: HttpRequest, of: Recording) -> list[Job]:
+    """Newest first. A viewer sees only the results that their datasets use."""
+    found = Job.objects.filter(recording=of.pk, kind=Job.Kind.CLEAN).defer("metrics")
+    if not of.is_masked:
+        return list(found)
+    used = found.filter(pk__in=places(request, of.pk).values("job")).select_related("recording")
+    return [pseudonyms.job(one) for one in used]
+
+
+def job(request: HttpRequest, id: UUID, need: Role = Role.EDITOR) -> Job:
+    found = get_object_or_404(Job.objects.select_related("recording"), pk=id)
+    if found.kind != Job.Kind.CLEAN or not found.recording:
+        _require(Role.OWNER if found.owner_id == request.user.pk else None, need)
+        return found
+    role = role_in(request, found.recording)
+    if role == Role.VIEWER and not places(request, found.recording.pk).filter(job=found).exists():
+        raise Http404
+    _require(role, need)
+    if request.method in READING and not found.is_active:
+        note_view(request, found.recording)
+    return pseudonyms.job(found) if role == Role.VIEWER else found
+
+
+def result(request: HttpRequest, id: UUID, need: Role = Role.EDITOR) -> Job:
     """A cleaning job that has its result; 409 while it has none."""
-    found = job(request, id)
+    found = job(request, id, need)
     if found.kind != Job.Kind.CLEAN:
         raise Problem(409, "no_result", "This job does not clean a recording.")
     if found.state != Job.State.DONE:
         raise Problem(409, "no_result", f"This job has no result: its state is {found.state}.")
     return found
+
+
+def note_view(request: HttpRequest, found: Recording) -> None:
+    trail.recording_viewed(found, actor(request), partial(_holders, request, found))
+
+
+def note_download(request: HttpRequest, found: Recording, what: str) -> None:
+    trail.recording_downloaded(found, actor(request), what, _holders(request, found))
+
+
+def _holders(request: HttpRequest, found: Recording) -> list[UUID]:
+    return list(places(request, found.pk).values_list("dataset", flat=True))

@@ -5,35 +5,45 @@ import errno
 from django.conf import settings
 from django.core.exceptions import TooManyFilesSent
 from django.http import Http404, HttpRequest, HttpResponse
-from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, HttpError, ValidationError
 
 from processing import InputError, __version__
 
-from . import problems
+from . import openapi, problems
+from .accounts.api import router as tokens
 from .accounts.auth import BearerToken, PageSession
+from .audit.api import router as audit
+from .datasets.api import router as datasets
+from .datasets.sharing_api import router as sharing
+from .datasets.versions_api import router as versions
+from .groups.api import router as groups
+from .imports.api import router as imports
 from .jobs.api import router as jobs
 from .lab.api import router as lab
 from .recordings.api import router as recordings
 from .review.api import router as review
+from .tus.api import router as tus
 
-api = NinjaAPI(
+api = openapi.Api(
     title="ECGWeb",
     version=__version__,
     description="Clean ECG recordings and review the result. Errors are RFC 9457 documents.",
     urls_namespace="api",
     auth=[BearerToken(), PageSession()],
-    docs_url=None,
+    docs=openapi.Docs(),
 )
 api.add_router("", recordings, tags=["recordings"])
+api.add_router("", imports, tags=["recordings"])
+api.add_router("", tus, tags=["resumable uploads"])
 api.add_router("", jobs, tags=["jobs"])
 api.add_router("/jobs", review, tags=["review"])
 api.add_router("", lab, tags=["recipes and the lab"])
-
-
-@api.exception_handler(problems.Problem)
-def refused(request: HttpRequest, error: problems.Problem) -> HttpResponse:
-    return problems.document(error.status, error.code, error.detail, **error.extra)
+api.add_router("", datasets, tags=["datasets"])
+api.add_router("", versions, tags=["versions"])
+api.add_router("", sharing, tags=["sharing"])
+api.add_router("", groups, tags=["groups"])
+api.add_router("", audit, tags=["audit trail"])
+api.add_router("", tokens, tags=["tokens"])
 
 
 @api.exception_handler(InputError)
@@ -53,7 +63,7 @@ def invalid_request(request: HttpRequest, error: ValidationError) -> HttpRespons
 
 @api.exception_handler(AuthenticationError)
 def not_signed_in(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
-    detail = "Sign in, or send a token from `ecgweb token` as `Authorization: Bearer TOKEN`."
+    detail = "Sign in, or send a valid API token as `Authorization: Bearer TOKEN`."
     response = problems.document(401, "not_signed_in", detail)
     response["WWW-Authenticate"] = "Bearer"
     return response
@@ -79,4 +89,5 @@ def disk_full(request: HttpRequest, error: OSError) -> HttpResponse:
     return problems.document(507, "disk_full", "The server's disk is full. Nothing was stored.")
 
 
+api.add_exception_handler(problems.Problem, problems.refused)  # type: ignore[arg-type]
 api.add_exception_handler(Http404, problems.not_found)  # type: ignore[arg-type]

@@ -47,3 +47,10 @@ class ApiMethodProblems(MiddlewareMixin):
         answer = problems.document(405, "method_not_allowed", f"This route takes {allowed}.")
         answer["Allow"] = allowed
         return answer
+
+
+class PageProblems(MiddlewareMixin):
+    """A refusal on a page, as by `access`, becomes an error page."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return problems.refused(request, error) if isinstance(error, problems.Problem) else None

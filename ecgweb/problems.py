@@ -24,7 +24,15 @@ def is_api(request: HttpRequest) -> bool:
 def document(status: int, code: str, detail: str, **extra: Any) -> HttpResponse:
     body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
     body |= {"code": code, "detail": detail, **extra}
-    return JsonResponse(body, status=status, content_type=CONTENT_TYPE)
+    headers = {"Retry-After": extra["retry_after_s"]} if "retry_after_s" in extra else None
+    return JsonResponse(body, status=status, content_type=CONTENT_TYPE, headers=headers)
+
+
+def refused(request: HttpRequest, error: Problem) -> HttpResponse:
+    if is_api(request):
+        return document(error.status, error.code, error.detail, **error.extra)
+    title = "Not allowed" if error.status == 403 else HTTPStatus(error.status).phrase.capitalize()
+    return _answer(request, error.status, error.code, title, error.detail)
 
 
 def _answer(request: HttpRequest, status: int, code: str, title: str, detail: str) -> HttpResponse:
@@ -51,7 +59,7 @@ def form_expired(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    detail = "There is nothing at this address, or it belongs to someone else."
+    detail = "There is nothing at this address, or it is not shared with you."
     return _answer(request, 404, "not_found", "Not found", detail)
 
 

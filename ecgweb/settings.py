@@ -5,7 +5,7 @@ from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -81,6 +81,29 @@ QUOTA_GB = environment.positive_number("ECGWEB_QUOTA_GB", 200)
 RETENTION_DAYS = environment.positive_number("ECGWEB_RETENTION_DAYS")
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.TemporaryFileUploadHandler"]
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+REQUESTS_A_MINUTE = environment.whole_number("ECGWEB_REQUESTS_A_MINUTE", 20_000)
+PHYSIONET_URL = ""
+if os.environ.get("ECGWEB_PHYSIONET_URL") != "off":
+    _mirror = environment.url("ECGWEB_PHYSIONET_URL", "https", "http")
+    PHYSIONET_URL = _mirror.rstrip("/") or "https://physionet.org/files"
+
+# Mail
+
+MAIL_URL = environment.url("ECGWEB_MAIL_URL", "smtps", "smtp+starttls", "smtp")
+if MAIL_URL:
+    _mail = urlsplit(MAIL_URL)
+    EMAIL_USE_SSL, EMAIL_USE_TLS = _mail.scheme == "smtps", _mail.scheme == "smtp+starttls"
+    try:
+        EMAIL_PORT = _mail.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+    except ValueError:
+        hint = "Write any special character of the password as %XX."
+        raise environment.SetupError(f"ECGWEB_MAIL_URL has no valid port. {hint}") from None
+    EMAIL_HOST, EMAIL_TIMEOUT = _mail.hostname, 10
+    EMAIL_HOST_USER = unquote(_mail.username or "")
+    EMAIL_HOST_PASSWORD = unquote(_mail.password or "")
+    DEFAULT_FROM_EMAIL = os.environ.get("ECGWEB_MAIL_FROM", "")
+    if not (EMAIL_HOST and "@" in DEFAULT_FROM_EMAIL):
+        raise environment.SetupError("ECGWEB_MAIL_URL needs a host, and ECGWEB_MAIL_FROM a sender.")
 
 # Application
 
@@ -92,6 +115,11 @@ INSTALLED_APPS = [
     "ecgweb.jobs",
     "ecgweb.review",
     "ecgweb.lab",
+    "ecgweb.groups",
+    "ecgweb.datasets",
+    "ecgweb.audit",
+    "ecgweb.tus",
+    "ecgweb.traffic",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -112,6 +140,7 @@ MIDDLEWARE = [
     "ecgweb.operations.sessions.idle_sign_out",
     "ecgweb.middleware.SignInRequired",
     "ecgweb.middleware.ApiMethodProblems",
+    "ecgweb.middleware.PageProblems",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -154,6 +183,10 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "recordings:list"
 SESSION_COOKIE_AGE = 60 * environment.whole_number("ECGWEB_IDLE_MINUTES", 30)
+PASSWORD_RESET_TIMEOUT = 86400
+OPEN_SIGN_UP = os.environ.get("ECGWEB_SIGN_UP") == "open"
+if os.environ.get("ECGWEB_SIGN_UP", "") not in ("", "open", "closed"):
+    raise environment.SetupError("ECGWEB_SIGN_UP must be open or closed.")
 
 AUTHENTICATION_BACKENDS = ["ecgweb.operations.throttle.ThrottledBackend"]
 AXES_FAILURE_LIMIT = 10

@@ -13,8 +13,9 @@ from . import servers
 _stack = ExitStack()
 atexit.register(_stack.close)
 
-for _name in ("DATABASE_URL", "REDIS_URL", "ECGWEB_URL", "ECGWEB_STORAGE_URL"):
+for _name in ("DATABASE_URL", "REDIS_URL", "ECGWEB_URL", "ECGWEB_STORAGE_URL", "ECGWEB_MAIL_URL"):
     os.environ.pop(_name, None)
+os.environ["ECGWEB_PHYSIONET_URL"] = "off"
 os.environ["ECGWEB_DATA_DIR"] = _stack.enter_context(tempfile.TemporaryDirectory())
 if os.environ.get("ECGWEB_TEST_POSTGRES"):
     os.environ["DATABASE_URL"] = _stack.enter_context(servers.Postgres()).url

@@ -1,1 +1,1 @@
-"""Users, their API tokens and the first administrator."""
+"""Users, their passwords and API tokens, and the first administrator."""

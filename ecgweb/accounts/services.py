@@ -1,23 +1,25 @@
 """Making and checking secrets: API tokens and the first administrator's link."""
 
-import hashlib
-import secrets
+from contextlib import suppress
+from datetime import timedelta
 
 from django.contrib.auth.hashers import make_password
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import Error, transaction
 from django.forms import ModelForm
+from django.utils import timezone
 
 from processing import InputError
 
+from ..audit import trail
+from ..audit.models import Action
+from . import keys
 from .models import SetupCode, Token, User
 
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+NOTE_USE_EVERY = timedelta(minutes=10)
 
 
-def new_token(username: str) -> str:
+def new_token(username: str, read_only: bool = False, days: int | None = None) -> str:
     """A new API token. A user who does not exist is made, with no password."""
     try:
         User._meta.get_field("username").clean(username, None)
@@ -26,13 +28,35 @@ def new_token(username: str) -> str:
     user, _ = User.objects.get_or_create(
         username=username, defaults={"password": make_password(None)}
     )
-    secret = f"ecg_{secrets.token_urlsafe(32)}"
-    Token.objects.create(owner=user, digest=_digest(secret))
-    return secret
+    return issue(user, "From the command line", read_only, days)[1]
 
 
-def user_of_token(secret: str) -> User | None:
-    return User.objects.filter(tokens__digest=_digest(secret), is_active=True).first()
+@transaction.atomic
+def issue(owner: User, name: str, read_only: bool, days: int | None) -> tuple[Token, str]:
+    """The token and its secret."""
+    secret, expires_at = keys.new("ecg_"), timezone.now() + timedelta(days) if days else None
+    token = owner.tokens.create(
+        name=name, read_only=read_only, digest=keys.digest(secret), expires_at=expires_at
+    )
+    trail.on_account(owner, Action.CREATED, str(token))
+    return token, secret
+
+
+@transaction.atomic
+def revoke(token: Token) -> None:
+    trail.on_account(token.owner, Action.DELETED, str(token))
+    token.delete()
+
+
+def token_of(secret: str) -> Token | None:
+    found = Token.objects.filter(digest=keys.digest(secret), owner__is_active=True)
+    token, now = found.select_related("owner").first(), timezone.now()
+    if not token or token.is_expired:
+        return None
+    if not token.last_used_at or now - token.last_used_at > NOTE_USE_EVERY:
+        with suppress(Error):  # a full disk hides no result
+            Token.objects.filter(pk=token.pk).update(last_used_at=now)
+    return token
 
 
 def _has_administrator() -> bool:
@@ -44,13 +68,13 @@ def new_setup_code() -> str | None:
     SetupCode.objects.all().delete()
     if _has_administrator():
         return None
-    code = secrets.token_urlsafe(24)
-    SetupCode.objects.create(digest=_digest(code))
+    code = keys.new()
+    SetupCode.objects.create(digest=keys.digest(code))
     return code
 
 
 def is_setup_code(code: str) -> bool:
-    return SetupCode.objects.filter(digest=_digest(code)).exists() and not _has_administrator()
+    return SetupCode.objects.filter(digest=keys.digest(code)).exists() and not _has_administrator()
 
 
 def awaits_setup() -> bool:
@@ -60,7 +84,7 @@ def awaits_setup() -> bool:
 @transaction.atomic
 def make_administrator(code: str, form: "ModelForm[User]") -> User | None:
     """Spend the code on the form's user. None if someone else spent it first."""
-    spent, _ = SetupCode.objects.filter(digest=_digest(code)).delete()
+    spent, _ = SetupCode.objects.filter(digest=keys.digest(code)).delete()
     if not spent:
         return None
     form.instance.is_staff = form.instance.is_superuser = True

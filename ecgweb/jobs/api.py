@@ -4,7 +4,11 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
 from ninja import Query, Router
 
-from .. import access
+from .. import access, openapi
+from ..audit import trail
+from ..audit.models import Action
+from ..groups.models import Role
+from ..paging import Page, page
 from ..review.log import revision
 from ..review.schemas import LeadQuery, ThresholdQuery
 from ..review.services import reviewed
@@ -15,10 +19,23 @@ from .window import window
 
 router = Router()
 
+POLL_AFTER_S = {"short": 1, "long": 3}
+
+
+@router.get("/jobs", response=Page[schemas.JobRow])
+def list_jobs(request: HttpRequest, query: Query[schemas.JobQuery]) -> Any:
+    """Your own, newest first."""
+    wanted = query.dict(include={"state", "kind", "recording"}) | {"created_at__gte": query.since}
+    found = access.visible(request, Job).defer("metrics", "params")
+    return page(found.filter(**{key: value for key, value in wanted.items() if value}), query)
+
 
 @router.get("/jobs/{uuid:id}", response=schemas.JobDetail)
-def get_job(request: HttpRequest, id: UUID) -> Job:
-    job = access.job(request, id)
+def get_job(request: HttpRequest, response: HttpResponse, id: UUID) -> Job:
+    """While the job is queued or running, `Retry-After` says when to ask again."""
+    job = access.job(request, id, Role.VIEWER)
+    if job.is_active:
+        response["Retry-After"] = POLL_AFTER_S[job.queue]
     if job.kind == Job.Kind.CLEAN and job.state == Job.State.DONE and revision(job):
         job.metrics = reviewed(job).result.metrics
     return job
@@ -29,6 +46,9 @@ def cancel_job(request: HttpRequest, id: UUID) -> Job:
     """Stop a job that is queued or running."""
     job = access.job(request, id)
     services.cancel(job)
+    if job.kind == Job.Kind.CLEAN and job.recording:
+        what = "a job, by cancelling it"
+        trail.on_recording(job.recording, access.actor(request), Action.CHANGED, what)
     return job
 
 
@@ -36,17 +56,17 @@ def cancel_job(request: HttpRequest, id: UUID) -> Job:
 def get_signal(request: HttpRequest, id: UUID, query: Query[schemas.WindowQuery]) -> HttpResponse:
     """A window of the signal before and after cleaning, with its beats and quality."""
     # Sent as it is: validating so many numbers would take longer than reading them.
-    body = window(access.result(request, id), query)
+    body = window(access.result(request, id, Role.VIEWER), query)
     return JsonResponse(body, json_dumps_params={"separators": (",", ":")})
 
 
 @router.get("/jobs/{uuid:id}/noise", response=schemas.NoiseTrend)
 def get_noise(request: HttpRequest, id: UUID, query: Query[LeadQuery]) -> dict[str, Any]:
     """The noise of each kind that was found in one lead, over time."""
-    return noise_trend(access.result(request, id), query)
+    return noise_trend(access.result(request, id, Role.VIEWER), query)
 
 
-@router.get("/jobs/{uuid:id}/download/{kind}")
+@router.get("/jobs/{uuid:id}/download/{kind}", openapi_extra=openapi.file_of(*downloads.TYPES))
 def download(
     request: HttpRequest, id: UUID, kind: str, query: Query[ThresholdQuery]
 ) -> StreamingHttpResponse:
@@ -54,4 +74,8 @@ def download(
 
     The thresholds are for the report's events.
     """
-    return downloads.download(access.result(request, id), kind, query.thresholds())
+    job = access.result(request, id, Role.VIEWER)
+    file = downloads.download(job, kind, query.thresholds())
+    assert job.recording
+    access.note_download(request, job.recording, f"a result ({kind})")
+    return file

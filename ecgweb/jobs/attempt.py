@@ -24,6 +24,8 @@ from .models import Job
 WORK = {
     Job.Kind.CLEAN: "ecgweb.jobs.cleaning.clean",
     Job.Kind.COMPARE: "ecgweb.lab.work.compare",
+    Job.Kind.IMPORT: "ecgweb.imports.work.import_records",
+    Job.Kind.PUBLISH: "ecgweb.datasets.publishing.publish",
 }
 HEARTBEAT_S = 0.4
 
@@ -66,6 +68,7 @@ class Attempt:
             self._publish(metrics)
 
     def _work(self) -> dict[str, Any]:
+        garbage.spare(self.job.folder)  # an attempt that cost nothing had the same number
         return import_string(WORK[Job.Kind(self.job.kind)])(self.job, self._report)
 
     def _report(self, share: float, stage: str) -> None:

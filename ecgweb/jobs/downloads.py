@@ -22,23 +22,22 @@ MENU = (
     ("quality", "Quality and marks", "CSV"),
     ("metrics", "Metrics and provenance", "JSON"),
 )
+TYPES = sorted({"application/pdf", *(one.content_type.split(";")[0] for one in EXPORTS.values())})
 
 
 def download(job: Job, kind: str, thresholds: Thresholds) -> StreamingHttpResponse:
     """Raises InputError, before the first byte, if the format cannot hold the result."""
+    stem = f"ecg-{job.id.hex[:8]}"  # the recording's name may be a patient's
     if kind == "report":
-        return _attachment(job, [report(job, thresholds)], "-report.pdf", "application/pdf")
+        return attachment([report(job, thresholds)], f"{stem}-report.pdf", "application/pdf")
     if kind not in EXPORTS:
         known = ", ".join([*EXPORTS, "report"])
         raise Problem(404, "not_found", f"There is no such download. Choose from: {known}.")
     export = EXPORTS[kind]
     suffix = export.suffix if kind in SIGNAL_KINDS else f"-{kind}{export.suffix}"
-    return _attachment(job, export.stream(reviewed(job).result), suffix, export.content_type)
+    return attachment(export.stream(reviewed(job).result), stem + suffix, export.content_type)
 
 
-def _attachment(
-    job: Job, content: Iterable[bytes], suffix: str, content_type: str
-) -> StreamingHttpResponse:
-    """Named by the job's id, as the recording's name may be a patient's."""
-    name = content_disposition_header(True, f"ecg-{job.id.hex[:8]}{suffix}")
-    return StreamingHttpResponse(content, content_type, headers={"Content-Disposition": name})
+def attachment(content: Iterable[bytes], name: str, content_type: str) -> StreamingHttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return StreamingHttpResponse(content, content_type, headers=headers)

@@ -16,6 +16,8 @@ class Job(models.Model):
     class Kind(models.TextChoices):
         CLEAN = "clean"
         COMPARE = "compare"
+        IMPORT = "import"
+        PUBLISH = "publish"
 
     class State(models.TextChoices):
         QUEUED = "queued"
@@ -55,8 +57,11 @@ class Job(models.Model):
     heartbeat_at = models.DateTimeField(null=True, blank=True)
     finished_at = models.DateTimeField(null=True, blank=True)
 
+    is_masked = False  # true of the stand-in that a viewer gets: see `pseudonyms`
+
     class Meta:
         ordering = ["-created_at"]
+        indexes = [models.Index(fields=["owner", "-created_at"])]
 
     def __str__(self) -> str:
         return f"Job {self.id}"

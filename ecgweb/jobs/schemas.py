@@ -6,28 +6,30 @@ from uuid import UUID
 
 from ninja import Field, Schema
 
+from ..paging import PageQuery, Since
 from .models import Job
 
+Kind = Literal["clean", "compare", "import", "publish"]
+State = Literal["queued", "running", "done", "failed", "cancelled"]
 Signal = Literal["raw", "cleaned", "removed"]
 Trace = list[list[float | None]]
 
 
 class JobSummary(Schema):
     id: UUID
-    state: Literal["queued", "running", "done", "failed", "cancelled"]
+    state: State
     title: str
     progress: float = Field(description="The share done, from 0 to 1")
     stage: str
-    created_at: datetime
+    created_at: datetime | None = Field(description="A viewer gets no dates")
     finished_at: datetime | None
 
 
-class JobDetail(JobSummary):
-    kind: str
+class JobRow(JobSummary):
+    kind: Kind
     recording_id: UUID | None
     error: str | None = Field(description="Why the job failed")
     error_code: str | None
-    metrics: dict[str, Any] | None = Field(description="Once done; they follow any corrections")
 
     @staticmethod
     def resolve_error(job: Job) -> str | None:
@@ -36,6 +38,17 @@ class JobDetail(JobSummary):
     @staticmethod
     def resolve_error_code(job: Job) -> str | None:
         return job.error_code or None
+
+
+class JobDetail(JobRow):
+    metrics: dict[str, Any] | None = Field(description="Once done; they follow any corrections")
+
+
+class JobQuery(PageQuery):
+    state: State | None = None
+    kind: Kind | None = None
+    recording: UUID | None = None
+    since: Since | None = Field(None, description="Submitted then or later")
 
 
 class WindowQuery(Schema):

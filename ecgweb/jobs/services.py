@@ -19,9 +19,7 @@ from .models import Job
 
 RecipeData = str | Mapping[str, Any]
 
-SHORT_VALUES = (
-    4_000_000  # samples times leads: seconds of work, such as an hour of 3 leads at 360 Hz
-)
+SHORT_VALUES = 4_000_000  # samples times leads: seconds of work, as an hour of 3 leads at 360 Hz
 
 
 def submit(
@@ -44,13 +42,15 @@ def clean(recording: Recording, recipe: RecipeData, title: str = "") -> Job:
     """Queue a recipe for a recording; earlier results stay. Raises InputError if it cannot fit."""
     recipes.check(recipe, recording.fs, recording.references)
     quota.check(recording.owner, 0)
-    title = title or (recipe if isinstance(recipe, str) else "custom")
-    return submit(
-        recording.owner, Job.Kind.CLEAN, title, {"recipe": recipe}, recording, _queue(recording)
-    )
+    title, params = title_of(recipe, title), {"recipe": recipe}
+    return submit(recording.owner, Job.Kind.CLEAN, title, params, recording, queue_for(recording))
 
 
-def _queue(recording: Recording) -> Job.Queue:
+def title_of(recipe: RecipeData, title: str = "") -> str:
+    return title or (recipe if isinstance(recipe, str) else "custom")
+
+
+def queue_for(recording: Recording) -> Job.Queue:
     values = (recording.n_samples or math.inf) * len(recording.leads)
     return Job.Queue.SHORT if values <= SHORT_VALUES else Job.Queue.LONG
 

@@ -5,22 +5,21 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from .. import access
-from ..recordings.services import cleanings
+from ..groups.models import Role
+from ..recordings.views import heading
 from .downloads import MENU
 from .models import Job
 
 
+@access.open_to_links
 @require_safe
 def page(request: HttpRequest, id: UUID) -> HttpResponse:
-    """A cleaning job's progress, and at the same address, once it is done, its result."""
-    job = access.job(request, id)
+    """A job's progress, and at the same address, once it is done, its result."""
+    job = access.job(request, id, Role.VIEWER)
+    if job.kind == Job.Kind.IMPORT:
+        return render(request, "jobs/import.html", {"job": job})
     if job.kind != Job.Kind.CLEAN or not job.recording:
         raise Http404
-    context = {
-        "job": job,
-        "recording": job.recording,
-        "history": cleanings(job.recording),
-        "downloads": MENU,
-    }
+    context = heading(request, job.recording) | {"job": job, "downloads": MENU}
     done = job.state == Job.State.DONE
     return render(request, "review/result.html" if done else "jobs/waiting.html", context)

@@ -1,7 +1,6 @@
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.http import content_disposition_header
 from ninja import Query, Router, Status
@@ -10,9 +9,12 @@ from processing import catalogue
 from processing.lab.compare import as_csv
 from processing.lab.setup import Setup
 
-from .. import access
+from .. import access, openapi
+from ..groups.models import Role
 from ..jobs.models import Job
 from ..jobs.schemas import JobDetail, JobSummary
+from ..paging import Page, PageQuery, page
+from ..traffic.idempotency import idempotent
 from . import schemas, services
 from .models import SavedRecipe
 from .views import comparison
@@ -32,15 +34,21 @@ def list_presets(request: HttpRequest, query: Query[schemas.Rate]) -> list[dict[
     return catalogue.describe_presets(query.fs)
 
 
-@router.get("/recipes", response=list[schemas.RecipeOut])
-def list_recipes(request: HttpRequest) -> QuerySet[SavedRecipe]:
-    return access.visible(request, SavedRecipe)
+@router.get("/recipes", response=Page[schemas.RecipeOut])
+def list_recipes(request: HttpRequest, query: Query[schemas.RecipeQuery]) -> Any:
+    return page(access.visible(request, SavedRecipe).filter(name__icontains=query.search), query)
 
 
 @router.post("/recipes", response={201: schemas.RecipeOut})
+@idempotent
 def save_recipe(request: HttpRequest, body: schemas.RecipeIn) -> Status[SavedRecipe]:
     new = SavedRecipe(owner=access.user(request))
     return Status(201, services.save(new, body.name, body.recipe))
+
+
+@router.get("/recipes/{uuid:id}", response=schemas.RecipeOut)
+def get_recipe(request: HttpRequest, id: UUID) -> SavedRecipe:
+    return access.one(request, SavedRecipe, id)
 
 
 @router.put("/recipes/{uuid:id}", response=schemas.RecipeOut)
@@ -57,28 +65,35 @@ def delete_recipe(request: HttpRequest, id: UUID) -> None:
 @router.post("/previews", response=dict[str, Any])
 def preview_recipe(request: HttpRequest, body: schemas.PreviewIn) -> HttpResponse:
     """What a recipe does to ten seconds of one lead. Nothing is stored."""
+    access.user(request)
     recording = access.recording(request, body.recording) if body.recording else None
+    if recording:
+        access.note_view(request, recording)
     shown = services.preview(recording, body.recipe, body.start_s, body.lead)
     return JsonResponse(shown, json_dumps_params={"separators": (",", ":")})
 
 
-@router.get("/comparisons", response=list[JobSummary])
-def list_comparisons(request: HttpRequest) -> QuerySet[Job]:
-    return services.comparisons(access.visible(request, Job)).defer("metrics")
+@router.get("/comparisons", response=Page[JobSummary])
+def list_comparisons(request: HttpRequest, query: Query[PageQuery]) -> Any:
+    return page(services.comparisons(access.visible(request, Job)).defer("metrics"), query)
 
 
 @router.post("/comparisons", response={202: JobDetail})
+@idempotent
 def start_comparison(request: HttpRequest, body: schemas.ComparisonIn) -> Status[Job]:
-    """Rank methods on a signal with added noise. GET /jobs/{id} has the table in `metrics`."""
+    """Rank methods on a signal with added noise. GET /jobs/{id} has the table in `metrics`.
+
+    The recordings must be your own, since a comparison keeps a stretch of them.
+    """
     recording, noise = (
-        access.recording(request, id) if id else None
+        access.recording(request, id, Role.OWNER) if id else None
         for id in (body.recording, body.noise_recording)
     )
     setup = Setup.parse(body.setup)
     return Status(202, services.compare(access.user(request), setup, recording, noise))
 
 
-@router.get("/comparisons/{uuid:id}/csv")
+@router.get("/comparisons/{uuid:id}/csv", openapi_extra=openapi.file_of("text/csv"))
 def download_comparison(request: HttpRequest, id: UUID) -> HttpResponse:
     job = comparison(request, id)
     name = content_disposition_header(True, f"comparison-{job.id.hex[:8]}.csv")

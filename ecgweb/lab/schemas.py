@@ -9,6 +9,8 @@ from pydantic import SkipValidation
 
 from processing.lab.setup import Setup
 
+from ..paging import PageQuery
+from ..text import Line
 from .models import NAME_LENGTH
 
 RecipeField = Annotated[
@@ -19,6 +21,10 @@ RecipeField = Annotated[
 class RecipeIn(Schema):
     name: str = Field(max_length=NAME_LENGTH, description="If it is taken, a number is added")
     recipe: RecipeField
+
+
+class RecipeQuery(PageQuery):
+    search: Line = Field("", description="Part of the name")
 
 
 class RecipeOut(Schema):

@@ -20,7 +20,7 @@ from ..jobs.models import Job
 from ..problems import Problem
 from ..recordings.models import Recording
 from ..recordings.services import cleanings
-from ..recordings.uploads import printable
+from ..text import printable
 from .models import NAME_LENGTH, SavedRecipe
 
 QUICKLY_OPENED_BYTES = 20_000_000

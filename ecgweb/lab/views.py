@@ -39,7 +39,10 @@ def recipe_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def editor(request: HttpRequest) -> HttpResponse:
     """Starts from the `job`, `saved` recipe or `preset` in the query."""
-    job = _asked(request, "job", access.visible(request, Job).filter(kind=Job.Kind.CLEAN))
+    id = _id(request, "job")
+    job = access.job(request, id) if id else None
+    if job and job.kind != Job.Kind.CLEAN:
+        raise Http404
     saved = _asked(request, "saved", access.visible(request, SavedRecipe))
     recording = job.recording if job else access.visible(request, Recording).first()
     preset = request.GET.get("preset", "classic")
@@ -95,10 +98,13 @@ def overlay(request: HttpRequest, id: UUID) -> HttpResponse:
 
 def _asked(request: HttpRequest, key: str, visible: QuerySet[M]) -> M | None:
     """The row that the query names, if it names one."""
-    if key not in request.GET:
-        return None
+    id = _id(request, key)
+    return get_object_or_404(visible, pk=id) if id else None
+
+
+def _id(request: HttpRequest, key: str) -> UUID | None:
     try:
-        return get_object_or_404(visible, pk=UUID(request.GET[key]))
+        return UUID(request.GET[key]) if key in request.GET else None
     except ValueError:
         raise Http404 from None
 

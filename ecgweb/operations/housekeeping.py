@@ -5,30 +5,52 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from django.conf import settings
+from django.db import transaction
 from django.utils import timezone
 
+from ..audit import trail
+from ..audit.models import Action
+from ..datasets import figures, links, publishing
+from ..groups.invitations import expire_invitations
 from ..jobs.sweep import sweep
 from ..recordings.models import Recording
 from ..recordings.uploads import expire_unanswered
 from ..storage import garbage, scratch
+from ..traffic.idempotency import forget_answers
+from ..tus.services import expire_transfers
 from . import sessions
 
 log = logging.getLogger(__name__)
 
 
 def apply_retention() -> None:
-    """Delete the recordings that were uploaded longer ago than the retention period."""
+    """Delete the recordings that are past the retention period and in no dataset.
+
+    A published version has its own copies, which stay.
+    """
     if not settings.RETENTION_DAYS:
         return
     before = timezone.now() - timedelta(days=settings.RETENTION_DAYS)
-    for recording in Recording.objects.filter(created_at__lt=before)[:50]:
-        log.info("recording %s: past the retention period; deleting it", recording.id)
-        recording.delete()
+    due = Recording.objects.filter(members=None, created_at__lt=before)
+    for recording in due[:50]:
+        with transaction.atomic():
+            # Once it is locked, nobody can add it to a dataset behind the second look.
+            list(Recording.objects.select_for_update().filter(pk=recording.pk))
+            if due.filter(pk=recording.pk).exists():
+                log.info("recording %s: past the retention period; deleting it", recording.id)
+                trail.on_recording(recording, "The retention rule", Action.DELETED, "the recording")
+                recording.delete()
 
 
 CHORES: tuple[Callable[[], None], ...] = (
     sweep,
     expire_unanswered,
+    expire_transfers,
+    expire_invitations,
+    links.expire_links,
+    forget_answers,
+    publishing.clear_failed_drafts,
+    figures.measure_new_results,
     apply_retention,
     sessions.forget_expired,
     garbage.collect,

@@ -22,7 +22,7 @@ def used_bytes(user: User) -> int:
 def check(user: User, more_bytes: int) -> None:
     """Refuse what would take the user past the quota. Work already accepted may overshoot it."""
     used = used_bytes(user)
-    if used + more_bytes > settings.QUOTA_GB * GB:
+    if settings.QUOTA_GB and used + more_bytes > settings.QUOTA_GB * GB:
         adding = f", and this would add {more_bytes / GB:.3g} GB" if more_bytes else ""
         raise Problem(
             413,

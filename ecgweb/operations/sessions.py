@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from .. import access
 from ..middleware import Handler
 
 SAVE_EVERY_S = 20
@@ -37,7 +38,7 @@ def status(request: HttpRequest) -> HttpResponse:
     """Asked by every open page, so that it can take patient data off the screen in time."""
     if "active" in request.GET:
         _prolong(request)
-    return JsonResponse({"signed_in": request.user.is_authenticated})
+    return JsonResponse({"signed_in": access.is_admitted(request)})
 
 
 def forget_expired() -> None:

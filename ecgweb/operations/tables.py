@@ -61,7 +61,7 @@ def dump(migrations: Migrations) -> Iterator[str]:
 def create(migrations: Migrations) -> None:
     """Make the tables in an empty database."""
     _require_known(migrations, "The backup")
-    MigrationExecutor(connection).migrate(migrations)  # type: ignore[arg-type]
+    MigrationExecutor(connection).migrate(migrations)
 
 
 @transaction.atomic

@@ -15,8 +15,7 @@ from processing.formats.reading import detached
 from .. import storage
 from ..accounts.models import User
 from ..storage import garbage
-
-NAME_LENGTH = 200
+from ..text import NAME_LENGTH
 
 
 class Files(models.Model):
@@ -59,6 +58,8 @@ class Recording(Files):
     references = models.JSONField(default=list)  # the names of the channels that are not ECG
     n_samples = models.BigIntegerField(null=True, blank=True)  # unknown until long text is read
 
+    is_masked = False  # true of the stand-in that a viewer gets: see `pseudonyms`
+
     class Meta:
         ordering = ["-created_at"]
         indexes = [models.Index(fields=["owner", "-created_at"])]
@@ -87,6 +88,7 @@ class PendingUpload(Files):
 
     recipe = models.JSONField()
     title = models.CharField(max_length=NAME_LENGTH, blank=True)  # for its job
+    dataset_id = models.UUIDField(null=True, blank=True)  # that it was uploaded into
     question = models.TextField()
     missing = models.JSONField()  # the names of the options to supply
     preview = models.JSONField()

@@ -2,37 +2,51 @@
 
 import json
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 from ninja import Field, Schema
 
 from processing import InputError
 
-from ..jobs.schemas import JobSummary
+from ..datasets.models import Reason
+from ..groups.models import Role
+from ..jobs.schemas import JobSummary, State
 from ..jobs.services import RecipeData
-from .models import NAME_LENGTH
+from ..paging import PageQuery, Since
+from ..text import Line, Name
 
-Title = Annotated[str, Field(max_length=NAME_LENGTH, description="A name for the result")]
+MOST_FILES = 30_000
+
+Title = Annotated[Line, Field(description="A name for the result")]
 
 
 class ReadOptions(Schema):
     """What a file may not say for itself."""
 
     fs: float | None = Field(None, gt=0, allow_inf_nan=False, description="Sampling rate in Hz")
-    unit: str | None = Field(None, description="The unit of the values: V, mV or uV")
+    unit: Line | None = Field(None, description="The unit of the values: V, mV or uV")
     gain: float | None = Field(None, allow_inf_nan=False, description="Counts per mV")
     baseline: float | None = Field(None, allow_inf_nan=False, description="The count at 0 mV")
-    channels: list[str] = Field([], description="The channels that are ECG leads")
+    channels: list[Line] = Field([], description="The channels that are ECG leads")
 
     def given(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in ReadOptions.model_fields}
         return {name: value for name, value in values.items() if value not in (None, "", [])}
 
 
-class UploadForm(ReadOptions):
-    recipe: str = Field("auto", description="A preset's name, or a recipe as JSON")
+class Destined(ReadOptions):
     title: Title = ""
+    dataset: UUID | None = Field(None, description="To upload into; its recipe is then used")
+
+
+class FromTus(Destined):
+    files: list[UUID] = Field(min_length=1, max_length=MOST_FILES, description="Their ids at /tus")
+    recipe: str | dict[str, Any] = "auto"
+
+
+class UploadForm(Destined):
+    recipe: str = Field("auto", description="A preset's name, or a recipe as JSON")
 
     def recipe_data(self) -> RecipeData:
         if not self.recipe.lstrip().startswith(("{", "[", '"')):
@@ -48,10 +62,21 @@ class Answer(ReadOptions):
 
 
 class Labels(Schema):
-    name: str | None = Field(None, max_length=NAME_LENGTH)
-    patient_label: str | None = Field(
-        None, max_length=NAME_LENGTH, description="Printed on every page of the report"
+    name: Name | None = None
+    patient_label: Line | None = Field(None, description="Printed on every page of the report")
+
+
+class Deletion(Schema):
+    versions: Literal["keep", "withdraw"] | None = Field(
+        None, description="What becomes of its copies in published versions"
     )
+    reason: Reason = Field(Reason.OTHER, description="For withdrawing; it is published")
+
+
+class RecordingQuery(PageQuery):
+    search: Line = Field("", description="Part of a name or label, or the start of a pseudonym")
+    state: State | None = Field(None, description="Of the newest job")
+    since: Since | None = Field(None, description="Uploaded then or later")
 
 
 class Submission(Schema):
@@ -59,9 +84,12 @@ class Submission(Schema):
     title: Title = ""
 
 
-class RecordingSummary(Schema):
+class RecordingRow(Schema):
+    """A viewer gets the pseudonym as `name`, no label, and no size or date."""
+
     id: UUID
     name: str
+    pseudonym: str
     patient_label: str
     is_synthetic: bool
     format: str
@@ -70,13 +98,15 @@ class RecordingSummary(Schema):
     references: list[str]
     n_samples: int | None
     duration_s: float | None
-    size_bytes: int
-    created_at: datetime
-
-
-class RecordingDetail(RecordingSummary):
+    size_bytes: int | None
+    created_at: datetime | None
     job: JobSummary | None = Field(description="The newest job")
+
+
+class RecordingDetail(RecordingRow):
     jobs: list[JobSummary]
+    role: Role = Field(description="Yours")
+    datasets: list[UUID] = Field(description="Those of your datasets that hold it")
 
 
 class Accepted(Schema):

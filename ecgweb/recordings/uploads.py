@@ -4,13 +4,16 @@ Each recording in an upload ends one of three ways: accepted whole, kept with a 
 refused with nothing left behind.
 """
 
+import os
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, cast
+from uuid import UUID
 
 from django.core.files.uploadedfile import TemporaryUploadedFile
 from django.db import transaction
@@ -25,10 +28,16 @@ from processing.formats.discover import Found, find_recordings
 
 from .. import storage
 from ..accounts.models import User
+from ..audit import trail
+from ..audit.models import Action
+from ..datasets import services as datasets
 from ..jobs import services as jobs
 from ..jobs.models import Job
+from ..operations import quota
+from ..problems import Problem
 from ..storage import garbage
-from .models import NAME_LENGTH, PendingUpload, Recording
+from ..text import printable
+from .models import PendingUpload, Recording
 
 ANSWER_WITHIN = timedelta(days=7)
 LONGEST_FILE_NAME_BYTES = 255
@@ -41,13 +50,14 @@ class Order:
     options: dict[str, Any] = field(default_factory=dict)
     recipe: jobs.RecipeData = "auto"
     title: str = ""
+    dataset_id: UUID | None = None
 
 
 @dataclass
 class Outcome:
     accepted: list[Job] = field(default_factory=list)
     pending: list[PendingUpload] = field(default_factory=list)
-    refused: list[tuple[str, InputError]] = field(default_factory=list)  # with the file's name
+    refused: list[tuple[str, InputError | Problem]] = field(default_factory=list)  # by file name
 
 
 def receive(owner: User, files: Sequence[UploadedFile], order: Order) -> Outcome:
@@ -61,20 +71,22 @@ def receive(owner: User, files: Sequence[UploadedFile], order: Order) -> Outcome
 
 def take_in(owner: User, folder: Path, order: Order) -> Outcome:
     """Take in every recording in a staging folder."""
-    outcome = Outcome()
-    for found in find_recordings(folder):
+    outcome, every = Outcome(), find_recordings(folder)
+    names = _names([found.main for found in every])
+    for found in every:
         upload = PendingUpload(
             owner=owner,
-            name=printable(found.main.stem) or "Recording",
+            name=names[found.main],
             file_names=[path.relative_to(found.main.parent).as_posix() for path in found.files],
             size_bytes=sum(path.stat().st_size for path in found.files),
             options=order.options,
             recipe=order.recipe,
-            title=printable(order.title),
+            title=order.title,
+            dataset_id=order.dataset_id,
         )
         try:
             _admit(upload, found, outcome)
-        except InputError as error:
+        except (InputError, Problem) as error:
             outcome.refused.append((printable(found.main.name), error))
     if not (outcome.accepted or outcome.pending or outcome.refused):
         raise InputError("The upload holds no recording.", "no_recording")
@@ -101,9 +113,16 @@ def expire_unanswered() -> None:
     PendingUpload.objects.filter(created_at__lt=timezone.now() - ANSWER_WITHIN).delete()
 
 
-def printable(text: str) -> str:
-    """A name without control characters, cut to what its column holds."""
-    return "".join(c for c in text if c.isprintable()).strip()[:NAME_LENGTH]
+def _names(mains: list[Path]) -> dict[Path, str]:
+    """A recording is named after its file. Namesakes, as in a folder a patient, keep the folder."""
+    namesakes = defaultdict(list)
+    for main in mains:
+        namesakes[main.stem].append(main)
+    names: dict[Path, str] = {}
+    for stem, paths in namesakes.items():
+        shared = os.path.commonpath([path.parent for path in paths])
+        names |= {path: (path.parent.relative_to(shared) / stem).as_posix() for path in paths}
+    return {path: printable(name) or "Recording" for path, name in names.items()}
 
 
 def _stage(file: TemporaryUploadedFile, folder: Path) -> None:
@@ -119,6 +138,7 @@ def _stage(file: TemporaryUploadedFile, folder: Path) -> None:
 def _admit(upload: PendingUpload, found: Found, outcome: Outcome) -> None:
     if found.error:
         raise found.error
+    quota.check(upload.owner, upload.size_bytes)
     try:
         recording = _described(upload, found.main)
     except MissingOption as error:
@@ -160,4 +180,7 @@ def _stored(upload: PendingUpload, found: Found) -> Iterator[None]:
 
 def _accept(recording: Recording, upload: PendingUpload) -> Job:
     recording.save(force_insert=True)
+    trail.on_recording(recording, recording.owner.username, Action.CREATED, "the recording", [])
+    if upload.dataset_id and (job := datasets.take_upload(upload.dataset_id, recording)):
+        return job
     return jobs.clean(recording, upload.recipe, upload.title)

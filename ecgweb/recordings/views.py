@@ -1,38 +1,63 @@
+from typing import Any
 from uuid import UUID
 
-from django.core.paginator import Paginator
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from .. import access
+from .. import access, paging
+from ..datasets.models import Reason
+from ..groups.models import Role
+from ..jobs.models import Job
 from . import services
 from .models import PendingUpload, Recording
 
-PAGE_SIZE = 50
+
+def offers(request: HttpRequest) -> dict[str, Any]:
+    """What templates/recordings/upload.html needs."""
+    imports = access.visible(request, Job).filter(kind=Job.Kind.IMPORT).defer("metrics", "params")
+    return {"can_import": bool(settings.PHYSIONET_URL), "imports": imports[:3]}
+
+
+def heading(request: HttpRequest, recording: Recording) -> dict[str, Any]:
+    """What templates/recordings/heading.html needs."""
+    role, places = access.role_in(request, recording), access.places(request, recording.pk)
+    return {
+        "recording": recording,
+        "history": access.cleanings(request, recording),
+        "holders": access.datasets(request).filter(pk__in=places.values("dataset")),
+        "reasons": Reason.choices,
+        "can_edit": role != Role.VIEWER,
+        "is_owner": role == Role.OWNER,
+    }
 
 
 @require_safe
 def recording_list(request: HttpRequest) -> HttpResponse:
     search = request.GET.get("q", "")
     found = services.listing(access.visible(request, Recording), search)
-    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = paging.numbered(request, found)
     context = {
         "search": search,
         "page": page,
-        "rows": services.with_jobs(page.object_list),  # type: ignore[arg-type]
+        "rows": services.with_jobs(page),
         "pending": access.visible(request, PendingUpload).defer("preview"),
+        "reasons": Reason.choices,
+        **offers(request),
     }
     return render(request, "recordings/list.html", context)
 
 
+@access.open_to_links
 @require_safe
 def recording_page(request: HttpRequest, id: UUID) -> HttpResponse:
     """A recording is shown by its newest job."""
-    recording = access.recording(request, id)
-    if job := services.cleanings(recording).first():
-        return redirect(job)
-    return render(request, "jobs/waiting.html", {"recording": recording})
+    recording = access.recording(request, id, Role.VIEWER)
+    context = heading(request, recording)
+    if context["history"]:
+        return redirect(context["history"][0])
+    return render(request, "jobs/waiting.html", context)
 
 
 @require_safe

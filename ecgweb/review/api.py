@@ -9,13 +9,17 @@ from ninja import Body, Path, Query, Router, Status
 from processing.review.events import notice
 
 from .. import access
+from ..audit import trail
+from ..audit.models import Action
+from ..groups.models import Role
+from ..jobs.models import Job
 from . import editing, log, schemas, services
 
 router = Router()
 
 
 def _review(request: HttpRequest, id: UUID) -> services.Revised:
-    return services.reviewed(access.result(request, id))
+    return services.reviewed(access.result(request, id, Role.VIEWER))
 
 
 @router.get("/{uuid:id}/review", response=schemas.ReviewState)
@@ -95,18 +99,28 @@ def shape_at(request: HttpRequest, id: UUID, time: Query[schemas.Seconds]) -> An
 @router.get("/{uuid:id}/edits", response=schemas.EditLog)
 def list_edits(request: HttpRequest, id: UUID, query: Query[schemas.LogQuery]) -> Any:
     """Who did what and when, newest first."""
-    job = access.result(request, id)
-    return log.page(job, access.user(request), query.after, query.offset, query.limit)
+    job = access.result(request, id, Role.VIEWER)
+    return log.page(job, access.signed_in(request), query.after, query.offset, query.limit)
 
 
 @router.post("/{uuid:id}/edits", response={201: schemas.SavedEdit})
 def add_edit(request: HttpRequest, id: UUID, body: Body[schemas.NewEdit]) -> Any:
     """Make an edit. 409 if one made since `base_revision` touches the same thing."""
     job = access.result(request, id)
-    return Status(201, editing.add(job, access.user(request), body.edit, body.base_revision))
+    saved = editing.add(job, access.user(request), body.edit, body.base_revision)
+    return _noted(request, job, saved)
 
 
 @router.post("/{uuid:id}/edits/{int:number}/undo", response={201: schemas.SavedEdit})
 def undo_edit(request: HttpRequest, id: UUID, number: Path[schemas.Count]) -> Any:
     """Take back any edit. 409 if it is undone already, or a later edit rests on it."""
-    return Status(201, editing.undo(access.result(request, id), access.user(request), number))
+    job = access.result(request, id)
+    return _noted(request, job, editing.undo(job, access.user(request), number))
+
+
+def _noted(request: HttpRequest, job: Job, saved: dict[str, Any]) -> Status[Any]:
+    """The trail outlasts the result, so it gets the edit's kind and none of its words."""
+    assert job.recording
+    what = f"a result, by edit {saved['revision']}: {saved['edit']['kind'].replace('_', ' ')}"
+    trail.on_recording(job.recording, access.actor(request), Action.CHANGED, what)
+    return Status(201, saved)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Max, Q, QuerySet
 
+from .. import pseudonyms
 from ..accounts.models import User
 from ..jobs.models import Job
 from .models import Entry
@@ -23,16 +24,20 @@ def in_force(job: Job, at_revision: int) -> QuerySet[Entry]:
     return job.edits.filter(standing, undoes=None, number__lte=at_revision)
 
 
-def page(job: Job, reader: User, after: int, offset: int, limit: int) -> dict[str, Any]:
+def page(job: Job, reader: User | None, after: int, offset: int, limit: int) -> dict[str, Any]:
     """Some lines, newest first, and the reader's own latest edit that can be undone."""
     latest = revision(job)
     lines = entries(job, after).filter(number__lte=latest).reverse()
-    own = in_force(job, latest).filter(author=reader).last()
+    own = None if job.is_masked else in_force(job, latest).filter(author=reader).last()
+    if job.is_masked:
+        kinds = pseudonyms.EDIT_KINDS
+        lines = lines.filter(Q(data__kind__in=kinds) | Q(undoes__data__kind__in=kinds))
+    shown = [describe(entry) for entry in lines[offset : offset + limit]]
     return {
         "revision": latest,
         "total": lines.count(),
         "undoable": own and own.number,
-        "edits": [describe(entry) for entry in lines[offset : offset + limit]],
+        "edits": [pseudonyms.log_line(line) for line in shown] if job.is_masked else shown,
     }
 
 

@@ -261,7 +261,7 @@ class LogEntry(BaseModel):
     kind: str
     summary: str
     by: str
-    at: datetime
+    at: datetime | None = Field(description="A viewer gets no dates")
     undone: bool
 
 

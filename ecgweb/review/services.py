@@ -3,7 +3,6 @@
 import threading
 from dataclasses import dataclass, field
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 from django.utils import timezone
@@ -14,6 +13,7 @@ from processing.review.edits import Conclusion, Note
 from processing.review.events import Thresholds
 from processing.review.review import Review
 
+from .. import pseudonyms
 from ..jobs import store
 from ..jobs.models import Job
 from . import log
@@ -59,19 +59,25 @@ class _Slot:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-@lru_cache(maxsize=8)
-def _slot(folder: Path) -> _Slot:
+@lru_cache(maxsize=store.KEPT_OPEN)
+def _slot(folder: str, is_masked: bool) -> _Slot:
     return _Slot()
 
 
 def reviewed(job: Job) -> Revised:
     """A finished job at its latest revision. The database is asked each time which that is."""
-    revision, slot = log.revision(job), _slot(job.folder)
+    revision, slot = log.revision(job), _slot(job.folder, job.is_masked)
     with slot.lock:  # a page asks for several views at once; only one should do the work
         if slot.latest is None or slot.latest.revision != revision:
-            entries = list(log.in_force(job, revision))
-            slot.latest = Revised(store.load(job.folder), revision, entries)
+            slot.latest = revised(job, revision, job.is_masked)
         return slot.latest
+
+
+def revised(job: Job, revision: int, masked: bool) -> Revised:
+    stored, entries = store.load(job.folder), list(log.in_force(job, revision))
+    if masked:
+        stored, entries = pseudonyms.result(stored, entries)
+    return Revised(stored, revision, entries)
 
 
 def blank_draft(job: Job) -> Draft:
@@ -80,7 +86,7 @@ def blank_draft(job: Job) -> Draft:
 
 
 def report(job: Job, thresholds: Thresholds | None = None) -> bytes:
-    """The PDF. It carries the patient label, so it is only for those who may see that."""
+    """The PDF. For a viewer's stand-in of the job, it has the pseudonym and no label or notes."""
     from processing.review.report import Cover, Signature, render
 
     assert job.recording

@@ -15,9 +15,10 @@ from django.conf import settings
 from .disk import Disk
 from .scratch import staging
 
-FOLDERS = ("originals", "results")  # every key starts with one of these
+FOLDERS = ("originals", "results", "versions", "transfers")  # every key starts with one
+BLOCK_BYTES = 1 << 18
 
-__all__ = ["FOLDERS", "backend", "keep", "originals", "read", "results", "staging"]
+__all__ = ["FOLDERS", "backend", "blocks", "keep", "originals", "read", "results", "staging"]
 
 
 class Backend(Protocol):
@@ -63,6 +64,12 @@ def results(job_id: UUID) -> str:
 def read(key: str) -> bytes:
     with backend().open(key) as stream:
         return stream.read()
+
+
+def blocks(key: str) -> Iterator[bytes]:
+    with backend().open(key) as stream:
+        while block := stream.read(BLOCK_BYTES):
+            yield block
 
 
 def keep(local: Path, folder: str) -> int:

@@ -27,8 +27,10 @@ def plotly_script() -> str:
 
 
 @register.filter
-def local_time(moment: datetime) -> str:
+def local_time(moment: datetime | None) -> str:
     """In UTC, until the page's script rewrites it in the reader's zone."""
+    if not moment:
+        return ""
     text = f"{moment:%d %b %Y, %H:%M} UTC"
     return format_html('<time datetime="{}">{}</time>', moment.isoformat(), text)
 

@@ -9,9 +9,11 @@ export class ApiError extends Error {
 }
 
 const UNREACHABLE = { status: 0, code: "unreachable", detail: "The server does not answer. Check the connection and try again." };
-const SIGNED_OUT = "You are signed out. Reload the page to sign in again.";
+const SIGNED_OUT = "You are signed out. Reload the page to sign in again, or open your link again.";
 
-const csrfToken = () => document.querySelector("meta[name=csrf-token]").content;
+const STALLED_MS = 120_000;
+
+export const csrfToken = () => document.querySelector("meta[name=csrf-token]").content;
 
 function refusal(status, text) {
   let problem = { status, code: "http_error", detail: `The server answered with status ${status}.` };
@@ -40,26 +42,43 @@ export async function request(url, options = {}) {
 
 export const get = async (path, query, signal) => (await request(address(path, query), { signal })).json();
 
-export async function send(method, path, body, signal) {
-  const headers = { "X-CSRFToken": csrfToken(), "Content-Type": "application/json" };
+export async function send(method, path, body, signal, more = {}) {
+  const headers = { "X-CSRFToken": csrfToken(), "Content-Type": "application/json", ...more };
   const response = await request(address(path), { method, headers, body: body && JSON.stringify(body), signal });
   return response.status === 204 ? null : response.json();
 }
 
-/** Posts a form, telling `onProgress` the share sent; fetch cannot report that. */
-export function upload(path, form, onProgress, signal) {
+/** Sends bytes, telling `onProgress` how many have gone; fetch cannot report that. */
+export function sendBytes(method, url, headers, bytes, onProgress, signal) {
+  signal.throwIfAborted();
+  const xhr = new XMLHttpRequest();
+  const abort = () => xhr.abort();
+  signal.addEventListener("abort", abort);
   return new Promise((resolve, reject) => {
-    const xhr = new XMLHttpRequest();
-    xhr.open("POST", address(path));
-    xhr.setRequestHeader("X-CSRFToken", csrfToken());
-    xhr.upload.onprogress = (event) => onProgress(event.loaded / event.total);
-    xhr.onload = () => (xhr.status < 300 ? resolve(JSON.parse(xhr.responseText)) : reject(refusal(xhr.status, xhr.responseText)));
-    xhr.onerror = () => reject(new ApiError(UNREACHABLE));
-    xhr.onabort = () => reject(signal.reason);
-    signal.addEventListener("abort", () => xhr.abort());
-    xhr.send(form);
+    let stall;
+    const watch = () => (clearTimeout(stall), (stall = setTimeout(abort, STALLED_MS)));
+    xhr.open(method, url);
+    for (const [name, value] of Object.entries(headers)) xhr.setRequestHeader(name, value);
+    xhr.upload.onprogress = ({ loaded }) => (watch(), onProgress(loaded));
+    xhr.onload = () => (xhr.status < 300 ? resolve() : reject(refusal(xhr.status, xhr.responseText)));
+    xhr.onerror = xhr.onabort = () => reject(signal.reason ?? new ApiError(UNREACHABLE));
+    xhr.onloadend = () => (clearTimeout(stall), signal.removeEventListener("abort", abort));
+    watch();
+    xhr.send(bytes);
   });
 }
+
+/** Whether the same request may well succeed in a while. */
+export function isPassing({ problem: { status, code } = {} }) {
+  return status === 0 || status === 429 || (status >= 500 && status !== 507) || code === "in_progress" || code === "wrong_offset";
+}
+
+export const pause = (ms, signal) =>
+  new Promise((wake, fail) => {
+    signal?.throwIfAborted();
+    setTimeout(wake, ms);
+    signal?.addEventListener("abort", () => fail(signal.reason));
+  });
 
 /** Wraps `load(signal, ...args)` so that a new call aborts the one before it. */
 export function latest(load) {
@@ -75,17 +94,18 @@ export function latest(load) {
   };
 }
 
-/** Tells `onChange` of a job until it ends, and returns it then. Outlasts a restart of the server. */
-export async function followJob(id, onChange, everyMs = 300) {
+/** Tells `onChange` of something for as long as it is active, and returns it then. Outlasts a restart of the server. */
+export async function follow(path, isActive, onChange, everyMs = 300) {
   for (let round = 0; ; round++) {
     try {
-      const job = await get(`/jobs/${id}`);
-      onChange(job);
-      if (job.state !== "queued" && job.state !== "running") return job;
+      const found = await get(path);
+      onChange(found);
+      if (!isActive(found)) return found;
     } catch (error) {
-      const status = error.problem?.status;
-      if (status !== 0 && !(status >= 500)) throw error;
+      if (!isPassing(error)) throw error;
     }
-    await new Promise((wake) => setTimeout(wake, round < 40 ? everyMs : Math.max(everyMs, 1000)));
+    await pause(round < 40 ? everyMs : Math.max(everyMs, 1000));
   }
 }
+
+export const followJob = (id, onChange, everyMs) => follow(`/jobs/${id}`, ({ state }) => state === "queued" || state === "running", onChange, everyMs);

@@ -42,21 +42,21 @@ export function toast(text, kind = "success", ...actions) {
   if (kind === "success") toastTimer = setTimeout(clear, 6000);
 }
 
-/** Runs `action(data)` when a form is submitted, and shows a refusal in its `.notice.error`. */
-export function onSubmit(form, action) {
-  form.addEventListener("submit", async (event) => {
-    event.preventDefault();
-    const [button, notice] = [event.submitter, $(".notice.error", form)];
-    const data = new FormData(form, button);
-    notice.textContent = "";
-    if (button) button.disabled = true;
-    try {
-      await action(data);
-    } catch (error) {
-      if (!error.problem) throw error;
-      notice.textContent = error.message;
-    } finally {
-      if (button) button.disabled = false;
-    }
-  });
+/** Runs `action(data)` for a submitted form, and shows a refusal in its `.notice.error`, if it has one. */
+export async function submit(event, action) {
+  event.preventDefault();
+  const [button, notice] = [event.submitter, $(".notice.error", event.target)];
+  const data = new FormData(event.target, button);
+  notice?.replaceChildren();
+  if (button) button.disabled = true;
+  try {
+    await action(data);
+  } catch (error) {
+    if (!(error.problem && notice)) throw error;
+    notice.textContent = error.message;
+  } finally {
+    if (button) button.disabled = false;
+  }
 }
+
+export const onSubmit = (form, action) => form.addEventListener("submit", (event) => submit(event, action));

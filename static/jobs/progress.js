@@ -12,6 +12,6 @@ function show({ state, stage, progress }) {
 
 const id = $("#progress")?.dataset.job;
 if (id) {
-  $("#cancel").addEventListener("click", () => send("POST", `/jobs/${id}/cancel`));
+  $("#cancel")?.addEventListener("click", () => send("POST", `/jobs/${id}/cancel`));
   followJob(id, show).then(() => location.reload());
 }

@@ -9,24 +9,34 @@ let path;
 document.addEventListener("click", ({ target }) => {
   const about = target.closest("[data-opens]")?.closest("[data-recording]")?.dataset;
   if (!about) return;
+  $("#delete form").reset();
+  $("#delete .notice.error").textContent = "";
+  askAboutVersions(false);
   path = `/recordings/${about.recording}`;
   $("#rename [name=name]").value = $("#delete [data-name]").textContent = about.name;
   $("#rename [name=patient_label]").value = about.patientLabel;
 });
 
-onSubmit($("#rename form"), async (data) => {
-  await send("PATCH", path, Object.fromEntries(data));
-  location.reload();
-});
-
-onSubmit($("#delete form"), async () => {
-  await send("DELETE", path);
+/** The server says when published versions hold a copy, and the dialog then asks what is to become of those. */
+async function remove(data) {
+  try {
+    await send("DELETE", `${path}?${new URLSearchParams(data)}`);
+  } catch (error) {
+    if (error.problem?.code === "in_versions") askAboutVersions(true);
+    throw error;
+  }
   location.pathname === "/" ? location.reload() : location.assign("/");
-});
-
-if ($("#run")) {
-  onSubmit($("#run form"), async () => {
-    const job = await send("POST", `${path}/jobs`, chosenRecipe());
-    location.assign(`/jobs/${job.id}`);
-  });
 }
+
+function askAboutVersions(isAsked) {
+  $("#delete fieldset").hidden = $("#delete fieldset").disabled = !isAsked;
+}
+
+const ACTIONS = {
+  rename: (data) => send("PATCH", path, Object.fromEntries(data)).then(() => location.reload()),
+  delete: remove,
+  run: async () => location.assign(`/jobs/${(await send("POST", `${path}/jobs`, chosenRecipe())).id}`),
+};
+
+// A viewer's page has none of these dialogs.
+for (const [id, action] of Object.entries(ACTIONS)) if ($(`#${id}`)) onSubmit($(`#${id} form`), action);

@@ -4,7 +4,7 @@ import { $ } from "../common/dom.js";
 
 const select = $("[data-recipe-choice]");
 const describe = () => ($("[data-recipe-summary]").textContent = select.selectedOptions[0].dataset.summary);
-select.addEventListener("change", describe);
-describe();
+select?.addEventListener("change", describe);
+if (select) describe();
 
 export const chosenRecipe = () => ({ recipe: JSON.parse(select.value), title: select.selectedOptions[0].text });

@@ -64,6 +64,7 @@ def data_dir(transactional_db, settings, tmp_path):
     settings.DATA_DIR = tmp_path / "data"
     (settings.DATA_DIR / "tmp").mkdir(parents=True)
     settings.FILE_UPLOAD_TEMP_DIR = settings.DATA_DIR / "tmp"
+    settings.PHYSIONET_URL = ""
     return settings.DATA_DIR
 
 

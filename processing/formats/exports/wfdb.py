@@ -14,11 +14,10 @@ from .files import Files, batched
 from .notes import ascii_names, notes, origin, sample_at
 from .survey import counts, survey
 
-RECORD = "cleaned"
 Annotation = tuple[int, int, int, str]  # sample, code, subtype, text
 
 
-def files(result: Result) -> Files:
+def files(result: Result, record: str = "cleaned") -> Files:
     """Format 16, or format 32 for a signal too large for 16 bits at full resolution."""
     seen = survey(result.cleaned)
     steps_nv = seen.finest_steps_nv()
@@ -31,9 +30,9 @@ def files(result: Result) -> Files:
         )
     signal = _Signal(result, steps_nv, 16 if largest <= 32767 else 32)
     return {
-        f"{RECORD}.dat": signal.data(),
-        f"{RECORD}.hea": signal.header(),
-        f"{RECORD}.atr": batched(_encoded(_annotations(result))),
+        f"{record}.dat": signal.data(),
+        f"{record}.hea": signal.header(record),
+        f"{record}.atr": batched(_encoded(_annotations(result))),
     }
 
 
@@ -51,14 +50,14 @@ class _Signal:
             self.sums += [lead.sum(dtype=block.dtype) for lead in block.T]  # wraps, as it may
             yield block.tobytes()
 
-    def header(self) -> Iterator[bytes]:
+    def header(self, record: str) -> Iterator[bytes]:
         signal, bits = self.result.cleaned, self.bits
         clock = f" {signal.start:%H:%M:%S.%f}"[:-3].removesuffix(".000") if signal.start else ""
-        lines = [f"{RECORD} {len(signal.leads)} {signal.fs:.12g} {signal.n_samples}{clock}"]
+        lines = [f"{record} {len(signal.leads)} {signal.fs:.12g} {signal.n_samples}{clock}"]
         names, sums = ascii_names(signal.leads, 64), self.sums.astype(np.int16)
         for name, step, first, sum_ in zip(names, self.steps_nv, self.firsts, sums, strict=True):
             lines.append(
-                f"{RECORD}.dat {bits} {10**6 // step}(0)/mV {bits} 0 {first} {sum_} 0 {name}"
+                f"{record}.dat {bits} {10**6 // step}(0)/mV {bits} 0 {first} {sum_} 0 {name}"
             )
         lines += [f"# {origin(self.result)}.", f"# {ALL_ECG}", ""]
         yield "\n".join(lines).encode()

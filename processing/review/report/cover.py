@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 class Signature:
     number: int
     by: str
-    at: datetime
+    at: datetime | None  # withheld from some readers
 
 
 @dataclass(frozen=True)
@@ -21,5 +21,5 @@ class Cover:
     signatures: Sequence[Signature] = ()  # one for each of the review's edits, in their order
 
 
-def stamp(at: datetime) -> str:
-    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+def stamp(at: datetime | None) -> str:
+    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M} UTC" if at else "–"

@@ -22,7 +22,7 @@ def test_a_comparison_is_a_job_whose_table_downloads(owner, job):
     comparison = owner.get(f"/jobs/{id}").json()["metrics"]
     assert (comparison["lead"], comparison["rows"][0]["name"]) == ("V1", "classic")
     assert owner.get(f"/comparisons/{id}/csv").text.splitlines()[1].startswith("1,classic,")
-    assert [found["id"] for found in owner.get("/comparisons").json()] == [id]
+    assert [found["id"] for found in owner.get("/comparisons").json()["items"]] == [id]
     assert owner.send("DELETE", f"/comparisons/{job.id}").status_code == 404
     assert owner.send("DELETE", f"/comparisons/{id}").status_code == 204
     assert list(Job.objects.all()) == [job]
@@ -49,7 +49,7 @@ def test_deleting_the_recording_of_noise_deletes_what_holds_a_stretch_of_it(owne
     run_jobs()
     assert set(Job.objects.values_list("state", flat=True)) == {"done"}
     owner.send("DELETE", f"/recordings/{job.recording_id}")
-    assert [found["id"] for found in owner.get("/comparisons").json()] == [kept]
+    assert [found["id"] for found in owner.get("/comparisons").json()["items"]] == [kept]
 
 
 def test_nothing_of_anothers_can_be_seen_or_used(owner, outsider, job):
@@ -63,7 +63,7 @@ def test_nothing_of_anothers_can_be_seen_or_used(owner, outsider, job):
         outsider.pages.get(f"/lab?from={id}"),
     ]
     assert {response.status_code for response in refusals} == {404}
-    assert outsider.get("/comparisons").json() == []
+    assert outsider.get("/comparisons").json()["items"] == []
 
 
 def test_the_schema_describes_a_setup(owner):

@@ -23,10 +23,10 @@ def test_a_recipe_is_saved_replaced_and_deleted(owner):
     saved = save(owner).json()
     assert saved["recipe"] == NOTCH
     owner.send("PUT", f"/recipes/{saved['id']}", {"name": "Mine", "recipe": "rhythm"})
-    (listed,) = owner.get("/recipes").json()
+    (listed,) = owner.get("/recipes").json()["items"]
     assert (listed["name"], listed["recipe"]["steps"][0]["low_hz"]) == ("Mine", 5)
     assert owner.send("DELETE", f"/recipes/{saved['id']}").status_code == 204
-    assert owner.get("/recipes").json() == []
+    assert owner.get("/recipes").json()["items"] == []
 
 
 def test_a_name_that_is_taken_gets_a_number(owner):
@@ -60,7 +60,7 @@ def test_a_preview_reads_the_recording_and_names_a_limit(owner, job):
 
 def test_nothing_of_anothers_can_be_seen_or_used(owner, outsider, job):
     id, recording = save(owner, "Secret").json()["id"], str(job.recording_id)
-    assert outsider.get("/recipes").json() == []
+    assert outsider.get("/recipes").json()["items"] == []
     assert b"Secret" in owner.pages.get("/").content
     assert b"Secret" not in outsider.pages.get("/").content
     refusals = [

@@ -1,0 +1,1 @@
+"""Datasets: their recordings, table, published versions and sharing."""

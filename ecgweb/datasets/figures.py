@@ -1,0 +1,113 @@
+"""The figures by which a dataset's recordings are compared."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from processing.formats.exports.tables import as_text
+
+from ..jobs.models import Job
+from ..review.models import Entry
+from ..review.services import reviewed
+from .models import Member
+
+Metrics = dict[str, Any]
+BATCH = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: str
+    unit: str
+    decimals: int
+    read: Callable[[Metrics], float | None]
+    plotted: bool = False
+
+
+def _over_leads(section: str, key: str) -> Callable[[Metrics], Any]:
+    def mean(metrics: Metrics) -> float | None:
+        known = [lead[key] for lead in metrics[section]["leads"] if lead[key] is not None]
+        return fmean(known) if known else None
+
+    return mean
+
+
+def _good_percent(metrics: Metrics) -> float:
+    return 100 * _over_leads("quality", "good_s")(metrics) / metrics["duration_s"]
+
+
+def _corrections(metrics: Metrics) -> int:
+    return metrics["provenance"].get("corrections", {}).get("edits", 0)
+
+
+COLUMNS = (
+    Column("duration_s", "Length", "", 0, lambda m: m["duration_s"]),
+    Column("analysable_percent", "Analysable", "%", 1, lambda m: 100 * m["analysable_share"], True),
+    Column("good_percent", "Graded good", "%", 1, _good_percent, True),
+    Column("snr_before_db", "SNR before", "dB", 1, _over_leads("noise", "snr_before_db"), True),
+    Column("snr_after_db", "SNR after", "dB", 1, _over_leads("noise", "snr_after_db")),
+    Column("beats", "Beats", "", 0, lambda m: m["beats"]),
+    Column("min_bpm", "Slowest", "bpm", 0, lambda m: m["heart_rate"]["min_bpm"]),
+    Column("mean_bpm", "Mean rate", "bpm", 0, lambda m: m["heart_rate"]["mean_bpm"], True),
+    Column("max_bpm", "Fastest", "bpm", 0, lambda m: m["heart_rate"]["max_bpm"]),
+    Column("v_percent", "V beats", "%", 1, lambda m: m["burden_percent"]["V"], True),
+    Column("s_percent", "S beats", "%", 1, lambda m: m["burden_percent"]["S"], True),
+    Column("sdnn_ms", "SDNN", "ms", 0, lambda m: m["hrv"]["sdnn_ms"], True),
+    Column("rmssd_ms", "RMSSD", "ms", 0, lambda m: m["hrv"]["rmssd_ms"], True),
+    Column("lf_hf", "LF/HF", "", 2, lambda m: m["hrv"]["lf_hf"]),
+    Column("corrections", "Edits", "", 0, _corrections),
+)
+KEYS = [column.key for column in COLUMNS]
+
+
+def of(metrics: Metrics) -> dict[str, float]:
+    """A figure that cannot be computed is left out."""
+    values = {column.key: column.read(metrics) for column in COLUMNS}
+    return {key: round(value, 4) for key, value in values.items() if value is not None}
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    safe = (as_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(line, lineterminator="\n").writerow(safe)
+    return line.getvalue()
+
+
+def bring_up_to_date(members: QuerySet[Member], most: int | None = None) -> None:
+    """Copy the figures of results that are new, or were corrected since they were copied."""
+    stale = members.filter(is_measured=False, job__state=Job.State.DONE)
+    ids = list(stale.values_list("pk", flat=True)[:most])
+    edited = Exists(Entry.objects.filter(job=OuterRef("job")))
+    for first in range(0, len(ids), BATCH):
+        batch = stale.filter(pk__in=ids[first : first + BATCH]).select_related("job")
+        measured = [_measure(member) for member in batch.annotate(is_edited=edited)]
+        with transaction.atomic():
+            # An edit holds this lock while it is saved, so none can slip past the updates.
+            results = Job.objects.filter(pk__in=batch.values("job")).order_by("pk")
+            list(results.select_for_update().values_list("pk"))
+            for row, figures in measured:
+                row.update(figures=figures, is_measured=True)
+
+
+def measure_new_results() -> None:
+    """So that a table seldom has to wait for this. A corrected result takes too long here."""
+    bring_up_to_date(Member.objects.filter(job__edits=None), 5 * BATCH)
+
+
+def _measure(member: Member) -> tuple[QuerySet[Member], dict[str, float]]:
+    """The figures, and the member's row for as long as they hold."""
+    assert member.job
+    assert member.job.metrics
+    revision, metrics = 0, member.job.metrics
+    if vars(member)["is_edited"]:
+        review = reviewed(member.job)
+        revision, metrics = review.revision, review.result.metrics
+    later = Entry.objects.filter(job=member.job, number__gt=revision)
+    return Member.objects.filter(~Exists(later), pk=member.pk, job=member.job), of(metrics)

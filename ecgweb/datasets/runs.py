@@ -1,0 +1,124 @@
+"""One recipe on all of a dataset."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Q, QuerySet, Sum
+from django.utils import timezone
+
+from processing import InputError, recipes
+
+from ..audit import trail
+from ..audit.models import Action
+from ..jobs import services as jobs
+from ..jobs.models import Job
+from ..operations import quota
+from ..problems import Problem
+from . import sharing
+from .models import Dataset, Member
+
+BATCH = 100  # members a transaction, so that other writers get their turns
+STOPPED = Q(job=None) | Q(job__state__in=[Job.State.FAILED, Job.State.CANCELLED])
+
+
+def run(dataset: Dataset, recipe: jobs.RecipeData, title: str, afresh: bool, by: str) -> None:
+    """Make this the dataset's recipe. Earlier results stay with their recordings."""
+    recipes.parse(recipe)
+    with transaction.atomic():
+        sharing.lock(dataset)
+        dataset.refresh_from_db()
+        if afresh or recipe != dataset.recipe:
+            _cancel(dataset)
+            # If the server stops midway, no result of the old recipe passes for one of the new.
+            error = "The run was interrupted before this recording."
+            dataset.members.update(job=None, error=error, figures={}, is_measured=False)
+        dataset.recipe, dataset.title = recipe, jobs.title_of(recipe, title)
+        dataset.save(update_fields=["recipe", "title"])
+        trail.on_dataset(
+            dataset, by, Action.CHANGED, f"the recipe to “{dataset.title}”, and ran it"
+        )
+    _assign_stopped(dataset, afresh)
+
+
+def retry(dataset: Dataset, by: str) -> None:
+    """Queue again those that failed or were cancelled."""
+    trail.on_dataset(dataset, by, Action.CHANGED, "the results, by retrying those that failed")
+    _assign_stopped(dataset, afresh=False)
+
+
+@transaction.atomic
+def cancel(dataset: Dataset, by: str) -> None:
+    if count := _cancel(dataset):
+        trail.on_dataset(dataset, by, Action.CHANGED, f"the run, by cancelling its jobs ({count})")
+
+
+def _cancel(dataset: Dataset) -> int:
+    """A job that another dataset also waits for goes on."""
+    elsewhere = Member.objects.exclude(dataset=dataset).filter(job__state__in=Job.ACTIVE)
+    active = Job.objects.filter(pk__in=dataset.members.values("job"), state__in=Job.ACTIVE)
+    return active.exclude(pk__in=elsewhere.values("job")).update(
+        state=Job.State.CANCELLED, stage="", finished_at=timezone.now()
+    )
+
+
+def _assign_stopped(dataset: Dataset, afresh: bool) -> None:
+    ids = list(dataset.members.filter(STOPPED).order_by("pk").values_list("pk", flat=True))
+    for first in range(0, len(ids), BATCH):
+        with transaction.atomic():
+            sharing.lock(dataset)
+            dataset.refresh_from_db()  # someone may have run another recipe meanwhile
+            batch = dataset.members.filter(STOPPED, pk__in=ids[first : first + BATCH])
+            assign(dataset, list(batch.select_related("recording__owner")), afresh)
+
+
+def assign(dataset: Dataset, members: Sequence[Member], afresh: bool = False) -> None:
+    """Give each a job of the dataset's recipe, or the reason why it can have none."""
+    earlier = {} if afresh else _usable_jobs(dataset, members)
+    with_room: set[int] = set()
+    for member in members:
+        try:
+            job = earlier.get(member.recording_id) or _queued(dataset, member, with_room)
+            member.job, member.error = job, ""
+        except (InputError, Problem) as error:
+            member.job, member.error = None, str(error).replace("\0", "")
+        member.figures, member.is_measured = {}, False
+        member.save()
+
+
+def _usable_jobs(dataset: Dataset, members: Sequence[Member]) -> dict[Any, Job]:
+    """Each recording's newest job of the recipe that is done or on its way."""
+    found = Job.objects.filter(
+        recording__in=[member.recording_id for member in members],
+        kind=Job.Kind.CLEAN,
+        state__in=[*Job.ACTIVE, Job.State.DONE],
+    )
+    oldest_first = found.defer("metrics").reverse()
+    return {job.recording_id: job for job in oldest_first if job.params["recipe"] == dataset.recipe}
+
+
+def _queued(dataset: Dataset, member: Member, with_room: set[int]) -> Job:
+    recording = member.recording
+    recipes.check(dataset.recipe, recording.fs, recording.references)
+    if recording.owner_id not in with_room:
+        quota.check(recording.owner, 0)
+        with_room.add(recording.owner_id)
+    params, queue = {"recipe": dataset.recipe}, jobs.queue_for(recording)
+    return jobs.submit(recording.owner, Job.Kind.CLEAN, dataset.title, params, recording, queue)
+
+
+def in_state(members: QuerySet[Member], state: str) -> QuerySet[Member]:
+    """A member that could be given no job counts as failed."""
+    no_job = Q(job=None) if state == Job.State.FAILED else Q()
+    return members.filter(Q(job__state=state) | no_job)
+
+
+def progress(dataset: Dataset) -> dict[str, Any]:
+    """See `schemas.Progress`."""
+    counts, running = dict.fromkeys(Job.State.values, 0), 0.0
+    by_state = dataset.members.values_list("job__state").annotate(Count("pk"), Sum("job__progress"))
+    for state, count, shares in by_state:
+        counts[state or Job.State.FAILED] += count
+        running += shares if state == Job.State.RUNNING else 0
+    total, active = sum(counts.values()), counts["queued"] + counts["running"]
+    return counts | {"total": total, "share": (total - active + running) / total if total else 1}

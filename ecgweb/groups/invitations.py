@@ -1,0 +1,75 @@
+"""Inviting people to a group. An invitation also lets someone without an account make one."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from .. import access
+from ..accounts import keys, mail
+from ..accounts.models import User
+from ..audit import trail
+from ..audit.models import Action
+from ..problems import Problem
+from ..traffic import limits
+from .models import Group, Invitation, Role, rank
+
+MAILS_AN_HOUR = 200
+SPENT = "It has been used, has expired or was withdrawn. Ask the group's owner for a new one."
+
+
+def invite(
+    request: HttpRequest, group: Group, role: Role, email: str, days: int
+) -> dict[str, object]:
+    """The invitation's fields, with its `url` and whether it was `mailed`."""
+    secret, maker = keys.new(), access.user(request)
+    expires_at = timezone.now() + timedelta(days=days)
+    with transaction.atomic():
+        invitation = group.invitations.create(
+            maker=maker, role=role, email=email, digest=keys.digest(secret), expires_at=expires_at
+        )
+        trail.on_group(group, maker.username, Action.SHARED, _described(invitation))
+    url = keys.address(request, "groups:join", secret)
+    subject = f"Join “{group.name}” on ECGWeb"
+    mailed = (
+        bool(email)
+        and limits.take(f"invitations {maker.pk}", MAILS_AN_HOUR, limits.HOUR_S)
+        and mail.send(email, subject, "groups/invitation.txt", invitation=invitation, address=url)
+    )
+    return vars(invitation) | {"url": url, "mailed": mailed}
+
+
+def standing() -> QuerySet[Invitation]:
+    return Invitation.objects.filter(expires_at__gt=timezone.now(), maker__is_active=True)
+
+
+@transaction.atomic
+def accept(digest: str, user: User) -> Group:
+    """Spend an invitation. A member's role is raised by it, but never lowered."""
+    invitation = standing().filter(digest=digest).first()
+    if not invitation or not standing().filter(digest=digest).delete()[0]:
+        raise Problem(404, "invitation_spent", f"This invitation is not valid. {SPENT}")
+    group, role = invitation.group, invitation.role
+    membership, _ = group.memberships.get_or_create(user=user, defaults={"role": role})
+    membership.role = max(role, membership.role, key=rank)
+    membership.save()
+    what = f"their membership as {membership.role}, invited by {invitation.maker.username}"
+    trail.on_group(group, user.username, Action.CREATED, what)
+    return group
+
+
+@transaction.atomic
+def withdraw(invitation: Invitation, by: str) -> None:
+    trail.on_group(invitation.group, by, Action.DELETED, _described(invitation))
+    invitation.delete()
+
+
+def expire_invitations() -> None:
+    Invitation.objects.filter(expires_at__lt=timezone.now()).delete()
+
+
+def _described(invitation: Invitation) -> str:
+    to = f" for {invitation.email}" if invitation.email else ""
+    return f"an invitation as {invitation.role}{to}"

@@ -1,0 +1,1 @@
+"""Importing public records from PhysioNet, when a user asks."""

@@ -1,0 +1,1 @@
+"""Rate limits and idempotency keys, which all web processes share."""

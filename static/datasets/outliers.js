@@ -1,0 +1,42 @@
+// One strip of dots for each main figure, with its outliers marked and named.
+
+import { get } from "../common/api.js";
+import { $, $$, el } from "../common/dom.js";
+import { COLOURS, SERIES, axis, plain, plot } from "../common/plot.js";
+
+const NAMED = 5;
+const GOLDEN = 0.618; // spreads the dots evenly, and the same way each time
+
+const rounded = (value) => Number(value.toPrecision(3));
+
+function dots(points, marker) {
+  const y = points.map((_, k) => ((k * GOLDEN + 0.5) % 1) - 0.5);
+  const text = points.map(({ name, value }) => `${plain(name)}: ${rounded(value)}`);
+  return { type: "scatter", mode: "markers", x: points.map(({ value }) => value), y, text, customdata: points.map(({ job_id }) => job_id), hoverinfo: "text", marker };
+}
+
+function tile({ title, unit, quartiles, fences, outliers, outlier_count }) {
+  const links = outliers.slice(0, NAMED).flatMap(({ job_id, name, value }, k) => [k ? ", " : "", el("a", { href: `/jobs/${job_id}` }, name), ` (${rounded(value)})`]);
+  const more = outlier_count > NAMED ? ` and ${outlier_count - NAMED} more` : "";
+  const found = outlier_count ? ["Outliers: ", ...links, `${more}.`] : fences && "No outliers.";
+  const caption = el("figcaption", {}, el("strong", {}, title), unit && ` (${unit})`);
+  return el("figure", {}, caption, el("div", { class: "spread-plot", "aria-hidden": "true" }), el("p", { class: "small muted name" }, `Median ${rounded(quartiles[1])}. `, found));
+}
+
+async function draw(node, { quartiles: [low, median, high], outliers, others }) {
+  const across = { yref: "paper", y0: 0, y1: 1, layer: "below" };
+  const band = { ...across, type: "rect", x0: low, x1: high, fillcolor: "#e6f2f3", line: { width: 0 } };
+  const middle = { ...across, type: "line", x0: median, x1: median, line: { color: COLOURS.cleaned, width: 1.5 } };
+  const traces = [dots(others, { color: COLOURS.cleaned, size: 7, opacity: 0.6 }), dots(outliers, { color: SERIES[1], size: 11, symbol: "diamond" })];
+  const layout = { height: 100, margin: { l: 8, r: 8, t: 4, b: 22 }, showlegend: false, dragmode: false, shapes: [band, middle] };
+  await plot(node, traces, { ...layout, xaxis: axis("", { fixedrange: true }), yaxis: { visible: false, range: [-0.7, 0.7], fixedrange: true } });
+  node.on("plotly_click", ({ points }) => location.assign(`/jobs/${points[0].customdata}`));
+}
+
+export async function drawOutliers(id) {
+  const spreads = (await get(`/datasets/${id}/outliers`)).filter(({ count }) => count > 1);
+  $("#outliers").hidden = !spreads.length;
+  $$(".spread-plot").forEach((node) => Plotly.purge(node));
+  $("#plots").replaceChildren(...spreads.map(tile));
+  await Promise.all($$(".spread-plot").map((node, k) => draw(node, spreads[k])));
+}
