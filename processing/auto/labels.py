@@ -9,14 +9,16 @@ from ..result import Beats
 from .features import beat_features
 from .fusion import Rhythm
 from .grid import Grid
-from .layout import LABELS
+from .layout import LABELS, windows
 from .network import load_weights
 from .reading import Reading
-from .rows import Ints, gather
+from .rows import Ints, Mask, gather
+from .templates import Positions
 
 Codes = NDArray[np.uint8]  # indices into LABELS
 
 SAME_BEAT_S = 0.1
+EARLY, EARLY_AMONG = 0.93, 41  # a share of the longer among this many intervals
 RUN = 8  # intervals that set the rate on each side of an onset
 TACHYCARDIA_S = 0.5
 ABRUPT = 0.72  # the new interval over the old
@@ -30,7 +32,22 @@ def label(readings: Sequence[Reading], rhythm: Rhythm, grid: Grid) -> Codes:
         return np.empty(0, np.uint8)
     weights, features = load_weights("labeller"), beat_features(readings, rhythm, grid)
     hidden = np.clip(features @ weights["hidden.weight"] + weights["hidden.bias"], 0, np.inf)
-    return (hidden @ weights["out.weight"] + weights["out.bias"]).argmax(axis=1).astype(np.uint8)
+    scores = hidden @ weights["out.weight"] + weights["out.bias"]
+    scores[~may_be_early(rhythm.beats), LABELS.index("S")] = -np.inf
+    codes: Codes = scores.argmax(axis=1).astype(np.uint8)
+    return codes
+
+
+def may_be_early(beats: Positions) -> Mask:
+    """Which beats come sooner than the slower ones around them.
+
+    None does in a steady rhythm, however odd its P waves look to the networks.
+    """
+    if len(beats) < 3:
+        return np.zeros(len(beats), bool)
+    rr = np.diff(beats)
+    slower = np.sort(windows(rr, EARLY_AMONG), axis=1)[:, -EARLY_AMONG // 8]
+    return np.concatenate([[False], rr < EARLY * slower])
 
 
 def label_tachycardias(peaks: Ints, codes: Codes, fs: float) -> None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from processing.auto.labels import label_tachycardias
+from processing.auto.labels import label_tachycardias, may_be_early
 from processing.auto.peaks import Peaks
 
 from .support import FS, band_noise, during, errors, heart, marked_s, run, times, waves
@@ -127,3 +127,9 @@ def test_a_small_split_qrs_leaves_the_peaks_to_a_taller_lead():
     split = 0.15 * mv + waves(mv, at_s - 0.024, 0.007, 0.25 + swing)
     split += waves(mv, at_s + 0.024, 0.007, 0.25 - swing) - waves(mv, at_s, 0.007, 0.15)
     assert np.abs(run(np.c_[split, mv]).r_peaks - truth.samples).max() <= 1
+
+
+def test_no_beat_of_a_steady_rhythm_can_be_supraventricular():
+    rr = np.random.default_rng(0).normal(0.48, 0.005, 100)
+    rr[50:56] = 0.38
+    assert np.flatnonzero(may_be_early(rr.cumsum())).tolist() == list(range(50, 56))
