@@ -12,7 +12,7 @@ from django.shortcuts import render
 class ThrottledBackend(AxesBackend):
     """Axes only refuses. Joined with the password check, `login` needs no backend named."""
 
-    def authenticate(self, request: HttpRequest, *args: Any, **credentials: Any) -> Any:
+    def authenticate(self, request: HttpRequest | None, *args: Any, **credentials: Any) -> Any:
         super().authenticate(request, *args, **credentials)
         return ModelBackend.authenticate(self, request, *args, **credentials)
 

@@ -28,7 +28,7 @@ def start_django() -> None:
     lifetime = ExitStack()
     os.environ["TMPDIR"] = tempfile.tempdir = str(lifetime.enter_context(storage.staging()))
     process_id = os.getpid()  # a fork that exits must leave the folder to its parent
-    atexit.register(lambda: os.getpid() == process_id and lifetime.close())
+    atexit.register(lambda: lifetime.close() if os.getpid() == process_id else None)
 
 
 def check_surroundings() -> None:
