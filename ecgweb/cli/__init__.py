@@ -17,6 +17,7 @@ from ..environment import SetupError
 COMMANDS = {
     "serve": "run the web app, with a worker and a broker",
     "clean": "clean files without a server",
+    "submit": "upload files to a server, wait, and download the results",
     "compare": "rank cleaning methods on a signal with added noise",
     "methods": "list the cleaning steps and beat detectors",
     "token": "print a new API token for a user",
