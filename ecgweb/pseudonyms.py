@@ -50,8 +50,7 @@ def matches(search: str, id_field: str) -> Q:
 
 
 def leads(names: list[str]) -> list[str]:
-    kept = (name if labels.is_impersonal(name) else f"ECG {k}" for k, name in enumerate(names, 1))
-    return labels.distinct(kept)
+    return labels.distinct(map(labels.without_identifiers, names))
 
 
 def error(message: str) -> str:

@@ -10,6 +10,7 @@ from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
+from . import access
 from .jobs import broker
 
 
@@ -29,6 +30,7 @@ def _database_answers() -> bool:
     return True
 
 
+@access.open_to_links
 @require_safe
 def plotly(request: HttpRequest, version: str) -> HttpResponse:
     """plotly.js from the installed wheel. Its address holds the version, so it can be cached."""

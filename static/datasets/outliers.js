@@ -9,6 +9,11 @@ const GOLDEN = 0.618; // spreads the dots evenly, and the same way each time
 
 const rounded = (value) => Number(value.toPrecision(3));
 
+let plotly;
+
+/** Only once there is something to draw, so that the table and uploads never wait for it. */
+const loadPlotly = () => (plotly ??= new Promise((onload) => document.head.append(el("script", { src: $("#outliers").dataset.plotly, onload }))));
+
 function dots(points, marker) {
   const y = points.map((_, k) => ((k * GOLDEN + 0.5) % 1) - 0.5);
   const text = points.map(({ name, value }) => `${plain(name)}: ${rounded(value)}`);
@@ -35,6 +40,7 @@ async function draw(node, { quartiles: [low, median, high], outliers, others }) 
 
 export async function drawOutliers(id) {
   const spreads = (await get(`/datasets/${id}/outliers`)).filter(({ count }) => count > 1);
+  if (spreads.length) await loadPlotly();
   $("#outliers").hidden = !spreads.length;
   $$(".spread-plot").forEach((node) => Plotly.purge(node));
   $("#plots").replaceChildren(...spreads.map(tile));

@@ -4,14 +4,16 @@ import { $, el } from "../common/dom.js";
 import { clock, duration } from "./clock.js";
 import { openNote, openShape } from "./dialogs.js";
 import { correct } from "./edits.js";
-import { ask } from "./job.js";
+import { ask, canEdit } from "./job.js";
 import { visible } from "./paper.js";
 import { clearSelection, measured, select, selectedBeat, selection } from "./selection.js";
 import { update } from "./state.js";
 import { shown } from "./strip.js";
 import { CLASSES } from "./words.js";
 
-const HINT = "Click a beat to correct it, or anywhere to add a beat or a note. Drag the calipers to measure or mark a span.";
+const HINT = canEdit
+  ? "Click a beat to correct it, or anywhere to add a beat or a note. Drag the calipers to measure or mark a span."
+  : "Click a beat for its label and interval. Drag the calipers to measure.";
 
 const button = (text, onclick, more = {}) => el("button", { onclick, ...more }, text);
 
@@ -65,8 +67,8 @@ function forSpan({ start, stop, mv }) {
   const mark = (kind) => () => correctAndClear({ kind, start_s: start, stop_s: stop });
   return [
     `Calipers: ${parts.filter(Boolean).join(" · ")}`,
-    act("Mark unreadable", mark("mark_unreadable")),
-    act("Mark readable", mark("mark_readable")),
+    canEdit && act("Mark unreadable", mark("mark_unreadable")),
+    canEdit && act("Mark readable", mark("mark_readable")),
     act("Figures for this span", () => update({ from: start, to: stop })),
     button("Clear", clearSelection),
   ];
@@ -87,7 +89,8 @@ function offers() {
 
 function show() {
   const bar = $("#selection");
-  const [text, ...controls] = offers();
+  const [text, ...offered] = offers();
+  const controls = canEdit || measured() ? offered : [];
   if (bar.firstChild?.textContent === text && text === HINT) return;
   const hadFocus = bar.contains(document.activeElement);
   bar.replaceChildren(el("span", { class: text === HINT ? "muted" : null }, text), ...controls.filter(Boolean));

@@ -5,6 +5,7 @@ import { $ } from "../common/dom.js";
 import { setDefault, state, update } from "./state.js";
 
 export const MOST_LEADS = 12;
+export const canEdit = !document.body.classList.contains("read-only");
 export const jobPath = `/jobs/${$("#review").dataset.job}`;
 export const ask = (route, query, signal) => get(`${jobPath}/${route}`, query, signal);
 

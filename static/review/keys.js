@@ -4,9 +4,16 @@ import { $ } from "../common/dom.js";
 import { addBeat, deleteBeat, relabel } from "./actions.js";
 import { undo } from "./edits.js";
 import { stepToEvent } from "./events.js";
+import { canEdit } from "./job.js";
 import { pageBy, zoom } from "./paper.js";
 import { clearSelection, nudge, startCalipers, stepToBeat } from "./selection.js";
 
+const CORRECTING = {
+  a: addBeat,
+  delete: deleteBeat,
+  backspace: deleteBeat,
+  ...Object.fromEntries([..."NSVQ"].map((label) => [label.toLowerCase(), () => relabel(label)])),
+};
 const KEYS = {
   arrowleft: (event) => pageBy(event.shiftKey ? -0.1 : -0.9),
   arrowright: (event) => pageBy(event.shiftKey ? 0.1 : 0.9),
@@ -20,12 +27,9 @@ const KEYS = {
   "[": () => nudge(-1),
   "]": () => nudge(1),
   c: startCalipers,
-  a: addBeat,
-  delete: deleteBeat,
-  backspace: deleteBeat,
   escape: clearSelection,
   "?": () => $("#keys").showModal(),
-  ...Object.fromEntries([..."NSVQ"].map((label) => [label.toLowerCase(), () => relabel(label)])),
+  ...(canEdit && CORRECTING),
 };
 
 function onKey(event) {
@@ -33,7 +37,7 @@ function onKey(event) {
   const key = event.key.toLowerCase();
   // Many layouts need AltGr or Option for the brackets.
   const isChord = (event.ctrlKey || event.metaKey || event.altKey) && !("[]".includes(key) && !event.metaKey);
-  const action = isChord ? key === "z" && !event.shiftKey && (() => undo()) : KEYS[key];
+  const action = isChord ? canEdit && key === "z" && !event.shiftKey && (() => undo()) : KEYS[key];
   if (!action) return;
   event.preventDefault();
   action(event);

@@ -3,7 +3,7 @@
 import { latest } from "../common/api.js";
 import { $, el, localTime, onSubmit } from "../common/dom.js";
 import { correct, undo } from "./edits.js";
-import { ask, review } from "./job.js";
+import { ask, canEdit, review } from "./job.js";
 import { watch, watchInTab } from "./state.js";
 import { goTo } from "./strip.js";
 
@@ -14,8 +14,8 @@ let draft = null; // while the box holds unsaved text: the revision from which i
 function entryRow(entry) {
   const time = entry.to_s ?? entry.time_s ?? entry.start_s;
   const button = (text, onclick) => el("button", { class: "quiet", "aria-label": `${text}: ${entry.summary}`, onclick }, text);
-  const about = el("div", { class: "small muted" }, `${entry.by}, ${localTime(entry.at)}${entry.undone ? " · undone" : ""}`);
-  const actions = [time != null && button("Show", () => goTo(time)), entry.kind !== "undo" && !entry.undone && button("Undo", () => undo(entry.number))];
+  const about = el("div", { class: "small muted" }, `${entry.by}${entry.at ? `, ${localTime(entry.at)}` : ""}${entry.undone ? " · undone" : ""}`);
+  const actions = [time != null && button("Show", () => goTo(time)), canEdit && entry.kind !== "undo" && !entry.undone && button("Undo", () => undo(entry.number))];
   return el("li", {}, el("div", {}, el(entry.undone ? "s" : "span", {}, entry.summary), about), el("div", { class: "number" }, actions));
 }
 

@@ -4,7 +4,7 @@ import { latest } from "../common/api.js";
 import { $, $$, el } from "../common/dom.js";
 import { SERIES, axis, line, plain, plot } from "../common/plot.js";
 import { openShape } from "./dialogs.js";
-import { ask, review } from "./job.js";
+import { ask, canEdit, review } from "./job.js";
 import { moveCursor } from "./selection.js";
 import { watchInTab } from "./state.js";
 import { goTo } from "./strip.js";
@@ -29,7 +29,7 @@ function tile({ shape, beats, by_class, examples_s }) {
     el("figcaption", {}, `Shape ${shape + 1}: ${count(beats, "beat")}`),
     el("p", { class: "small muted" }, labels.map(([label, n]) => `${fixed(n)} ${label}`).join(", ")),
     el("div", { class: "shape" }),
-    el("div", { class: "row spread" }, button("Show one", showNext), button("Relabel…", () => openShape({ shape, beats, label: labels[0][0] }))),
+    el("div", { class: "row spread" }, button("Show one", showNext), canEdit && button("Relabel…", () => openShape({ shape, beats, label: labels[0][0] }))),
   );
 }
 

@@ -5,7 +5,7 @@ import { $, el } from "../common/dom.js";
 import { duration, startText } from "./clock.js";
 import { correct } from "./edits.js";
 import { openKind } from "./events.js";
-import { ask, review } from "./job.js";
+import { ask, canEdit, review } from "./job.js";
 import { state, thresholds, update, watch } from "./state.js";
 import { count, fixed, percent } from "./words.js";
 
@@ -36,7 +36,7 @@ function alerts(metrics, kinds) {
   return [
     ...kinds.filter((found) => ALARMS.includes(found.kind) && found.count).map((found) => alert("error", `${found.name}: ${count(found.count, "episode")} to review.`, "Show", show(found.kind))),
     ...(metrics.beats ? [] : [alert("warning", "No heartbeat could be read in this recording, so it has no rate or rhythm figures.")]),
-    ...review.lead_warnings.map(({ lead, text }) => alert("warning", text, `Invert ${review.leads[lead]}`, () => correct({ kind: "invert_lead", lead, inverted: true }))),
+    ...review.lead_warnings.map(({ lead, text }) => alert("warning", text, canEdit && `Invert ${review.leads[lead]}`, () => correct({ kind: "invert_lead", lead, inverted: true }))),
   ];
 }
 

@@ -11,7 +11,7 @@ function leadRow(name, lead) {
   const onchange = () => update({ leads: $$("#leads input:checked").map((box) => Number(box.value)) });
   const onclick = () => correct({ kind: "invert_lead", lead, inverted: !review.inverted_leads.includes(lead) });
   const box = el("label", { class: "check" }, el("input", { type: "checkbox", value: lead, onchange }), name);
-  return el("div", {}, box, el("button", { "aria-label": `Invert ${name}`, onclick }, "Invert"));
+  return el("div", {}, box, el("button", { "aria-label": `Invert ${name}`, "data-edits": true, onclick }, "Invert"));
 }
 
 function showLeads() {
