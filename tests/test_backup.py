@@ -8,8 +8,9 @@ import pytest
 
 from ecgweb.jobs.downloads import MENU
 
-from .files import ecg, write_wfdb
-from .servers import Api, Bucket, Postgres, Server
+from .ecgweb.routes import CHUNK, TUS
+from .files import ecg, ecg_csv, write_wfdb
+from .servers import Api, Bucket, Postgres, Server, wait_for
 
 
 def everything(api, upload):
@@ -18,6 +19,8 @@ def everything(api, upload):
     routes = ["signal", "edits", "shapes", "review"]
     routes += [f"download/{kind}" for kind, *_ in MENU if kind != "report"]
     responses = {route: api.get(f"{job}/{route}") for route in routes}
+    shared = [f"{upload['version']}/download", "/groups", "/tus", "/audit?action=shared"]
+    responses |= {route: api.get(route) for route in shared}
     assert all(response.ok for response in responses.values())
     report = pypdfium2.PdfDocument(api.get(f"{job}/download/report").content)
     words = "".join(page.get_textpage().get_text_range() for page in report)
@@ -27,6 +30,22 @@ def everything(api, upload):
         "job": api.get(job).json(),
         "report": re.sub(r"\d{4}-\d\d-\d\d \d\d:\d\d", "", words),  # less when it was printed
     }
+
+
+def share(api, recording):
+    """A group's dataset with a published version and a link, and an upload that is half sent."""
+    group = api.post("/groups", json={"name": "Lab"}).json()["id"]
+    dataset = (
+        f"/datasets/{api.post('/datasets', json={'name': 'Set', 'group': group}).json()['id']}"
+    )
+    api.post(f"{dataset}/recordings", json={"recordings": [recording]})
+    version = f"/versions/{api.post(f'{dataset}/versions', json={}).json()['id']}"
+    wait_for(lambda: api.get(version).json()["state"] == "published")
+    link = api.post(f"{dataset}/links", json={"label": "A referee"}).json()["url"]
+    made = api.post("/tus", headers=TUS | {"Upload-Length": str(len(ecg_csv(2)))})
+    transfer = made.headers["Location"].split("/")[-1]
+    assert api.patch(f"/tus/{transfer}", ecg_csv(2)[:99], headers=CHUNK).ok
+    return {"version": version, "link": link.partition("#")[2], "transfer": transfer}
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +59,7 @@ def backup(tmp_path_factory):
             id = api.finished(upload["job"]["id"])["id"]
             edit = {"kind": "note", "time_s": 5, "text": "Dizzy, 頭暈"}
             assert api.post(f"/jobs/{id}/edits", json={"base_revision": 0, "edit": edit}).ok
+            upload |= share(api, upload["id"])
             server.run("backup", str(folder / "backup.zip"))
             return folder / "backup.zip", token, upload, everything(api, upload)
 
@@ -55,11 +75,17 @@ def test_a_restore_gives_every_download_again_and_can_go_on(backup, tmp_path):
             assert (
                 api.finished(again["id"])["metrics"]["beats"] == before["job"]["metrics"]["beats"]
             )
+            with Api(server.url, upload["link"]) as holder:
+                assert holder.get(f"{upload['version']}/download").ok
+            rest = CHUNK | {"Upload-Offset": "99"}
+            api.patch(f"/tus/{upload['transfer']}", ecg_csv(2)[99:], headers=rest)
+            resumed = api.post("/recordings/from-tus", json={"files": [upload["transfer"]]}).json()
+            assert api.finished(resumed["job"]["id"])["state"] == "done"
             server.run("token", "another")  # the sequences go on from the restored ids
         server.run("backup", str(tmp_path / "back.zip"))
     home = Server(tmp_path / "home")
     assert "Restored" in home.run("restore", str(tmp_path / "back.zip"))
-    assert len(list(home.data.glob("results/*/1/result.json"))) == 2
+    assert len(list(home.data.glob("results/*/1/result.json"))) == 3
 
 
 def refusal(server, *words):

@@ -3,6 +3,7 @@
 import itertools
 import re
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -13,6 +14,7 @@ from ..servers import Server
 PASSWORD = "correct horse battery"
 TIMEOUT_MS = 60_000
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+EXPECTED = re.compile("status of 4|ERR_FAILED")  # the second is a connection that a test cut
 
 _numbers = itertools.count()
 
@@ -60,16 +62,16 @@ def username(administrator):
     return name
 
 
-@pytest.fixture
-def page(browser, server, username):
-    """Signed in to an empty account. A script error or a request to another host fails the test."""
-    context = browser.new_context(base_url=server.url, viewport={"width": 1440, "height": 1000})
+@contextmanager
+def watched_context(browser, server, width=1440):
+    """Someone's browser. A script error or a request to another host fails the test."""
+    context = browser.new_context(base_url=server.url, viewport={"width": width, "height": 1000})
     context.set_default_timeout(TIMEOUT_MS)
     faults = []
 
     def on_console(message):
         # The browser logs every refusal by the API, also those that a page expects and shows.
-        is_refusal = "/api/" in message.location["url"] and "status of 4" in message.text
+        is_refusal = "/api/" in message.location["url"] and EXPECTED.search(message.text)
         if message.type == "error" and not is_refusal:
             faults.append(message.text)
 
@@ -80,15 +82,22 @@ def page(browser, server, username):
     context.on("console", on_console)
     context.on("request", on_request)
     context.on("weberror", lambda error: faults.append(error.error.stack))
-    tab = context.new_page()
-    tab.goto("/")
-    tab.get_by_label("Username").fill(username)
-    tab.get_by_label("Password").fill(PASSWORD)
-    tab.get_by_role("button", name="Sign in").click()
-    expect(tab.get_by_role("heading", name="No recordings yet")).to_be_visible()
-    yield tab
-    context.close()
+    with context:
+        yield context
     assert faults == []
+
+
+@pytest.fixture
+def page(browser, server, username):
+    """Signed in to an empty account."""
+    with watched_context(browser, server) as context:
+        tab = context.new_page()
+        tab.goto("/")
+        tab.get_by_label("Username").fill(username)
+        tab.get_by_label("Password").fill(PASSWORD)
+        tab.get_by_role("button", name="Sign in").click()
+        expect(tab.get_by_role("heading", name="No recordings yet")).to_be_visible()
+        yield tab
 
 
 @pytest.fixture

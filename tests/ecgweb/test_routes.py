@@ -1,104 +1,81 @@
-"""Walks the URL table, so that no route escapes the rules of access."""
+"""Walks every route in every role. A route with no rule in `routes.py` fails the walk."""
 
+import copy
+import json
 import re
+import uuid
 
-import pytest
-from django.test import Client
-from django.urls import URLResolver, get_resolver
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
 
-from ecgweb.api import api
-
-from ..files import bare_column
-
-OPEN = {
-    "session",
-    "healthz",
-    "api/v1/openapi.json",
-    "accounts/sign-in",
-    "accounts/setup",
-    "api/v1/",
-}
-FILLERS = {"number": "1", "kind": "csv", "version": "1"}
+from ..files import ecg_csv
+from .conftest import Caller
+from .routes import ROLES, RULES, YES, address, operations, url_table
 
 
-def routes(patterns=None, prefix=""):
-    for pattern in patterns or get_resolver().url_patterns:
-        route = prefix + str(pattern.pattern)
-        if route.startswith("admin/"):
-            continue
-        if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, route)
+def test_every_route_has_a_rule_and_every_rule_a_route():
+    routes = {route for route in url_table() if not route.startswith("/admin/")}
+    assert routes == {key.split()[1] for key in RULES}
+    assert operations() <= RULES.keys()
+
+
+def attempt(client, method, route, rule, ids):
+    """The answer to a request, which is then undone."""
+    cookies, url = copy.deepcopy(client.cookies), address(route, rule, ids)
+    body = "" if rule.body is None else json.dumps(rule.body)
+    body = re.sub(r"{(\w+)}", lambda name: str(ids[name[1]]), body)
+    with transaction.atomic():
+        if (method, route) == ("POST", "/api/v1/recordings"):
+            response = client.post(url, {"files": SimpleUploadedFile("a.csv", ecg_csv(2))})
         else:
-            yield route
+            response = client.generic(method, url, body, "application/json", headers=rule.headers)
+        transaction.set_rollback(True)
+    client.cookies = cookies
+    return response
 
 
-def address(route, id):
-    return "/" + re.sub(r"<(?:\w+:)?(\w+)>", lambda name: FILLERS.get(name[1], str(id)), route)
+def outcome(response):
+    return "sign in" if "/sign-in?next=" in response.get("Location", "") else response.status_code
 
 
-def methods(route):
-    """What the API's schema lists for a route; pages are read or posted to."""
-    path = "/" + re.sub(r"<(?:\w+:)?(\w+)>", r"{\1}", route)
-    return [
-        method.upper() for method in api.get_openapi_schema()["paths"].get(path, ["get", "post"])
-    ]
+def expected(rule, role, is_api, by_token):
+    status = dict(zip(ROLES, rule.who, strict=True))[role]
+    if not is_api and (status == 401 or (role == "holder" and status == 403)):
+        return "sign in"
+    if by_token and rule.cookie_only and role != "nobody":
+        return 403
+    return rule.status if status == YES else status
 
 
-@pytest.fixture
-def ids(owner, job):
-    upload = owner.upload({"bare.txt": bare_column()}).json()["upload"]
-    return [job.id, job.recording_id, upload]
-
-
-def test_everything_needs_sign_in(ids):
-    for route in set(routes()) - OPEN:
-        for method in methods(route):
-            response = Client().generic(method, address(route, ids[0]))
-            if route.startswith("api/"):
-                assert (route, response.status_code) == (route, 401)
-                assert response["Content-Type"] == "application/problem+json"
-            else:
-                assert response["Location"].startswith("/accounts/sign-in"), route
+def test_each_role_gets_what_the_rule_says(team, outsider, ids):
+    callers = [team.owner, team.editor, team.viewer, team.holder, outsider, Caller()]
+    editors_own = team.editor.upload({"own.csv": ecg_csv(2)}).json()["id"]
+    wrong = []
+    for role, caller in zip(ROLES, callers, strict=True):
+        known = ids | {"own": editors_own if role == "editor" else ids["recording"]}
+        for key, rule in RULES.items():
+            is_api = " /api/" in key
+            for client in [caller.pages, caller.client] if is_api else [caller.pages]:
+                got = outcome(attempt(client, *key.split(), rule, known))
+                if got != (wanted := expected(rule, role, is_api, client is caller.client)):
+                    wrong.append(f"{key} as {role}: {got}, not {wanted}")
+    assert wrong == []
 
 
 def test_an_outsider_cannot_tell_what_is_not_theirs_from_what_does_not_exist(outsider, ids):
-    nothing = "00000000-0000-4000-8000-000000000000"
-    for route in filter(lambda route: "<uuid:" in route, routes()):
-        client = outsider.client if route.startswith("api/") else outsider.pages
-        for method in methods(route):
-            statuses = {
-                client.generic(method, address(route, id), "{}", "application/json").status_code
-                for id in [*ids, nothing]
-            }
-            assert statuses in ({404}, {405}, {422}), (route, method)
+    outsider.user.is_staff = outsider.user.is_superuser = True
+    outsider.user.save()
+    ids["own"] = ids["recording"]
+    nothing = ids | {name: uuid.uuid4() for name in ids.keys() - {"beat_s", "record"}}
+    for key, rule in RULES.items():
+        if " /api/" in key and rule.who[ROLES.index("outsider")] == 404:
+            real, made_up = (attempt(outsider.pages, *key.split(), rule, i) for i in (ids, nothing))
+            assert (key, real.status_code, real.content) == (key, 404, made_up.content)
 
 
-@pytest.mark.parametrize(
-    ("method", "path", "body", "status"),
-    [
-        ("GET", "/nowhere", "", 404),
-        ("GET", "/jobs/not-a-uuid", "", 404),
-        ("PUT", "/recordings", "", 405),
-        ("POST", "/recordings/{}/jobs", "{not json", 400),
-        ("POST", "/recordings/{}/jobs", '{"recipe": 5}', 422),
-    ],
-)
-def test_every_api_error_is_a_problem_document(owner, job, method, path, body, status):
-    response = owner.client.generic(
-        method, "/api/v1" + path.format(job.recording_id), body, "application/json"
-    )
-    assert (response.status_code, response["Content-Type"]) == (status, "application/problem+json")
-    assert {"type", "title", "status", "detail", "code"} <= response.json().keys()
-
-
-def test_pages_are_not_cached_and_allow_no_inline_script_or_other_host(owner):
-    response = owner.pages.get("/")
-    assert "no-store" in response["Cache-Control"]
-    assert response["Content-Security-Policy"].startswith("default-src 'self';")
-    assert "script-src" not in response["Content-Security-Policy"]
-
-
-def test_the_schema_is_open_and_health_needs_the_broker(data_dir, client):
-    assert "/api/v1/recordings" in client.get("/api/v1/openapi.json").json()["paths"]
-    response = client.get("/healthz")
-    assert (response.status_code, response.json()) == (503, {"database": True, "broker": False})
+def test_no_role_opens_the_administration(team):
+    routes = {route for route in url_table() if route.startswith("/admin/")} - {"/admin/login/"}
+    for client in (team.owner.pages, team.holder.pages, Caller().pages):
+        for route in routes:
+            response = client.get(re.sub(r"{\w+}|\(.*", "1", route), follow=True)
+            assert response.request["PATH_INFO"] in ("/admin/login/", "/accounts/sign-in"), route

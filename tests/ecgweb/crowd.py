@@ -1,0 +1,27 @@
+"""Long lists without the work of cleaning: copies of one recording's rows."""
+
+import uuid
+
+from ecgweb.audit.models import Event
+from ecgweb.datasets.models import Member, Record
+from ecgweb.jobs.models import Job
+from ecgweb.recordings.models import Recording
+
+
+def multiply(job, count):
+    """Copies of a job and its recording, in the same datasets, versions and trails."""
+    pairs = [(uuid.uuid4(), uuid.uuid4()) for _ in range(count)]
+
+    def copy(rows, changes):
+        for row in list(rows.values()):
+            made = (rows.model(**row | changes(*pair)) for pair in pairs)
+            rows.model.objects.bulk_create(made, 500)
+
+    of_it = {"recording_id": job.recording_id}
+    copy(Recording.objects.filter(pk=job.recording_id), lambda r, j: {"id": r, "name": j.hex})
+    copy(Job.objects.filter(pk=job.pk), lambda r, j: {"id": j, "recording_id": r})
+    copy(Member.objects.filter(**of_it), lambda r, j: {"id": None, "recording_id": r, "job_id": j})
+    copy(Event.objects.filter(**of_it), lambda r, j: {"id": None, "recording_id": r})
+    copy(
+        Record.objects.filter(**of_it), lambda r, j: {"id": None, "recording_id": r, "name": r.hex}
+    )
