@@ -3,6 +3,7 @@
     python -m benchmarks.review_speed --days 1 10
 
 The recording is the sample (three leads at 250 Hz, with noise, gaps and ectopic beats), repeated.
+Memory is read from /proc, so it runs on Linux.
 Ten days need about 8 GB of temporary disk.
 """
 
@@ -56,9 +57,13 @@ class Form:
         yield self.end
 
 
-def cleaned(api: Api, folder: Path, days: float) -> str:
+def written(folder: Path, duration_s: float) -> tuple[Path, Path]:
     mv = np.nan_to_num(sample_recording().samples(), nan=MISSING_MV)
-    files = write_wfdb(folder, "long", mv, round(days * 86400 / DURATION_S))
+    return write_wfdb(folder, "ecg", mv, round(duration_s / DURATION_S))
+
+
+def cleaned(api: Api, folder: Path, days: float) -> str:
+    files = written(folder, days * 86400)
     headers = {"Content-Type": "multipart/form-data; boundary=part"}
     response = api.post("/recordings", data=Form(files), headers=headers, timeout=3600)
     response.raise_for_status()
@@ -84,8 +89,24 @@ def signed_in(page: Page, server: Server) -> None:
     page.get_by_role("heading", name="Recordings", exact=True).wait_for()
 
 
+def first_upload(page: Page, server: Server, folder: Path) -> Figures:
+    """On a server that has just started, in a browser that has never seen the result page."""
+    files = written(folder, 1800)
+    wait_for(lambda: server.console.count("ready") == 2)
+    begun = time.perf_counter()
+    page.set_input_files("#files", files)
+    page.wait_for_selector("#review[data-ready]")
+    yield "30 minutes, from choosing the files to the strip", f"{time.perf_counter() - begun:.1f} s"
+
+
+def peak_memory(server: Server) -> Figures:
+    statuses = (Path(f"/proc/{child.pid}/status").read_text() for child in server.family())
+    peak_kb = max(int(re.search(r"VmHWM:\s*(\d+)", status)[1]) for status in statuses)
+    yield "peak memory of the largest worker process", f"{peak_kb / 1024:.0f} MB"
+
+
 def page_loads(page: Page, url: str) -> Figures:
-    """The first load finds neither the scripts in the browser nor the result in the server."""
+    """The first load does not find the result open in the server."""
 
     def load() -> float:
         page.goto(url, wait_until="commit")
@@ -151,8 +172,10 @@ def measure(days: float, folder: Path) -> Figures:
         )
         page = browser.new_page()
         signed_in(page, server)
+        yield from first_upload(page, server, folder)
         api = server.api("reviewer")
         job = cleaned(api, folder, days)
+        yield from peak_memory(server)
         yield from page_loads(page, f"{server.url}/jobs/{job}")
         browser.close()
         yield from windows(api, job, days * 86400)
