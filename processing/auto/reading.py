@@ -48,7 +48,7 @@ class Reading:
 
     @cached_property
     def fibrillation(self) -> Floats:
-        return confirmed(self.out[layout.FIBRILLATION], self.lead)
+        return confirmed(self.out[layout.FIBRILLATION], self.lead, self.beat)
 
     @property
     def heart(self) -> Floats:

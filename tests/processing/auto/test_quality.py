@@ -164,3 +164,12 @@ def test_a_short_time_without_beats_in_noise_is_not_a_pause():
     start_s, stop_s = truth.samples[[17, 19]] / FS + 0.3
     result = run(np.where(during(mv, start_s, stop_s), band_noise(mv, 20, 100, 0.6), mv))
     assert _longest_readable_interval_s(result) < 2
+
+
+@pytest.mark.parametrize("hz", [3, 5])
+def test_ragged_fibrillation_is_marked_too(hz):
+    mv, _ = heart()
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(len(mv)))
+    wave = np.fft.irfft(spectrum * np.exp(-((np.fft.rfftfreq(len(mv), 1 / FS) - hz) ** 2) / 1.5))
+    result = run(np.where(during(mv, 10, 32), 0.25 * wave[:, None] / wave.std(), mv))
+    assert np.diff(marked_s(result, "possible_fibrillation")).sum() > 19
