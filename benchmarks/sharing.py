@@ -20,7 +20,6 @@ from tusclient.client import TusClient
 
 from tests.files import ecg, write_wfdb
 from tests.servers import Api, Server, wait_for
-from tests.test_clients import drop_midway
 
 from .review_speed import Figures
 
@@ -101,7 +100,7 @@ def upload(server: Server, api: Api, args: argparse.Namespace) -> Figures:
     small.upload()
     yield "the web server's peak memory, before", peak_memory(server)
     large.upload(stop_at=size // 3)
-    drop_midway(server, api, large.url, large.offset, bytes(CHUNK_BYTES))
+    api.drop_midway(large.url, large.offset, bytes(CHUNK_BYTES))
     large.upload(stop_at=2 * size // 3)
     yield "after two thirds and a dropped connection", peak_memory(server)
     server.stop()

@@ -54,3 +54,12 @@ class PageProblems(MiddlewareMixin):
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return problems.refused(request, error) if isinstance(error, problems.Problem) else None
+
+
+class TusMethodOverride(MiddlewareMixin):
+    """The tus protocol lets a client that cannot send PATCH name the method in a header."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        named = request.headers.get("X-HTTP-Method-Override")
+        if named and request.method == "POST" and request.path_info.startswith("/api/v1/tus/"):
+            request.method = named.upper()

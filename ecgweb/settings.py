@@ -133,6 +133,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "ecgweb.middleware.private_responses",
+    "ecgweb.middleware.TusMethodOverride",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -161,6 +162,7 @@ TEMPLATES = [
                 "django.templatetags.static",
                 "ecgweb.templatetags.display",
                 "ecgweb.templatetags.choices",
+                "ecgweb.templatetags.visitor",
             ],
         },
     }

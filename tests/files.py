@@ -1,5 +1,7 @@
 """Small files to upload."""
 
+import io
+import zipfile
 from functools import cache
 
 import numpy as np
@@ -41,3 +43,16 @@ def write_wfdb(folder, name, mv, repeats=1):
     lines += [f"{name}.dat 16 1000/mV 16 0 0 0 0 ECG{k + 1}" for k in range(mv.shape[1])]
     header.write_text("\n".join(lines) + "\n")
     return header, signal
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def unzipped(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}

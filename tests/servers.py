@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import boto3
 import psutil
@@ -145,6 +146,17 @@ class Api(requests.Session):
         response = self.post("/recordings", files=files, data=fields)
         assert response.status_code == 202, response.text
         return response.json()
+
+    def drop_midway(self, url, offset, chunk):
+        """Send half of a piece of a tus upload, and hang up."""
+        address = urlsplit(url)
+        head = (
+            f"PATCH {address.path} HTTP/1.1\r\nHost: {address.netloc}\r\nTus-Resumable: 1.0.0\r\n"
+            f"Authorization: {self.headers['Authorization']}\r\nUpload-Offset: {offset}\r\n"
+            f"Content-Type: application/offset+octet-stream\r\nContent-Length: {len(chunk)}\r\n\r\n"
+        )
+        with socket.create_connection((address.hostname, address.port)) as connection:
+            connection.sendall(head.encode() + chunk[: len(chunk) // 2])
 
     def job(self, id):
         return self.get(f"/jobs/{id}").json()

@@ -3,11 +3,9 @@
 import io
 import os
 import re
-import socket
 import subprocess
 import sys
 import threading
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -16,8 +14,7 @@ from tusclient.client import TusClient
 from ecgweb.cli import main, remote
 
 from .conftest import ROOT
-from .ecgweb.conftest import unzipped
-from .files import FS, bare_column, ecg, ecg_csv, write_wfdb
+from .files import FS, bare_column, ecg, ecg_csv, unzipped, write_wfdb
 from .servers import Api, Server
 
 CHUNK = 20_000
@@ -40,18 +37,6 @@ def submit(server, *words):
     return main(["submit", *map(str, words), "--server", server.url, "--token", server.token])
 
 
-def drop_midway(server, api, url, offset, chunk):
-    """Sends half of a piece, and hangs up."""
-    head = (
-        f"PATCH {url.removeprefix(server.url)} HTTP/1.1\r\nHost: 127.0.0.1\r\n"
-        f"Authorization: {api.headers['Authorization']}\r\n"
-        f"Tus-Resumable: 1.0.0\r\nUpload-Offset: {offset}\r\nContent-Length: {len(chunk)}\r\n"
-        "Content-Type: application/offset+octet-stream\r\n\r\n"
-    )
-    with socket.create_connection(("127.0.0.1", server.port)) as connection:
-        connection.sendall(head.encode() + chunk[: len(chunk) // 2])
-
-
 def test_uploads_outlast_a_dropped_connection_and_a_restart(server, api, tmp_path, monkeypatch):
     """Both tuspy and `ecgweb submit` are midway when the server stops, and go on by themselves."""
     content, file = ecg_csv(), tmp_path / "night.csv"
@@ -62,7 +47,7 @@ def test_uploads_outlast_a_dropped_connection_and_a_restart(server, api, tmp_pat
         file_stream=io.BytesIO(content), metadata={"filename": file.name}, **patient
     )
     upload.upload(stop_at=2 * CHUNK)
-    drop_midway(server, api, upload.url, 2 * CHUNK, content[2 * CHUNK :])
+    api.drop_midway(upload.url, 2 * CHUNK, content[2 * CHUNK :])
     assert upload.get_offset() == 2 * CHUNK
 
     def read_then_restart(path, start, size):
@@ -165,5 +150,5 @@ def test_every_example_in_the_docs_runs(server, tmp_path):
         subprocess.run([*command, code], cwd=tmp_path, env=os.environ | given, check=True)
     assert (tmp_path / "cleaned/100/cleaned.dat").stat().st_size == 15 * FS * 2 * 2
     assert len((tmp_path / "beats.csv").read_text().splitlines()) == 1 + len(ecg(15).beats.samples)
-    with zipfile.ZipFile(tmp_path / "version.zip") as archive:
-        assert archive.read("night-study-v1/RECORDS").startswith(b"rec_")
+    archive = unzipped((tmp_path / "version.zip").read_bytes())
+    assert archive["night-study-v1/RECORDS"].startswith(b"rec_")

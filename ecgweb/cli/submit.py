@@ -117,7 +117,9 @@ def _send(remote: Remote, upload: Upload) -> tuple[list[str], list[tuple[str, Ex
     ids: list[str] = []
     refusals: list[tuple[str, Exception]] = []
     total = sum(file.stat().st_size for file in upload.values() if file.is_file())
-    with tqdm(None, "Uploading", total, False, unit="B", unit_scale=True, disable=None) as bar:
+    with tqdm(
+        desc="Uploading", total=total, unit="B", unit_scale=True, leave=False, disable=None
+    ) as bar:
         for name, file in upload.items():
             try:
                 if not file.is_file():

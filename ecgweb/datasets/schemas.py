@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from uuid import UUID
 
 from ninja import Field, Schema
-from pydantic import model_validator
+from pydantic import BaseModel, model_validator
 
 from ..groups.models import Role
 from ..jobs.schemas import State
@@ -100,7 +100,7 @@ class Row(Schema):
     figures: dict[str, int | float | None] = Field(description="They follow any corrections")
 
 
-class Point(Schema):
+class Point(BaseModel):
     job_id: UUID
     name: str
     value: float

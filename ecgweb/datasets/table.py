@@ -4,6 +4,7 @@ With `masked`, names take no part in searching or sorting either, so neither can
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ SORTS = [f"{sign}{key}" for key in ("name", "state", *KEYS) for sign in ("", "-"
 FEWEST_TO_JUDGE = 5
 FENCE_IQR = 1.5  # Tukey's
 MOST_POINTS = 200  # of the ordinary ones, and again of the outliers, in each plot
+POINTS = ("outliers", "others")
 BATCH = 500
 
 
@@ -83,36 +85,43 @@ def as_csv(ids: Sequence[int], masked: bool) -> Iterator[str]:
 def spreads(dataset: Dataset, masked: bool) -> list[dict[str, Any]]:
     """See `schemas.Spread`."""
     figures.bring_up_to_date(dataset.members.all())
-    measured = dataset.members.filter(is_measured=True).exclude(job=None).order_by("recording_id")
-    found = list(measured.values_list("figures", "job", "recording", "recording__name"))
+    measured = dataset.members.filter(is_measured=True).exclude(job=None)
+    # The ids are random, so the first few are a fair sample.
+    found = dict(measured.order_by("recording_id").values_list("pk", "figures"))
+    plots = [_spread(found, column) for column in COLUMNS if column.plotted]
+    shown = {id for plot in plots for kind in POINTS for id in plot[kind]}
+    labels = {
+        id: {"job_id": job_id, "name": pseudonyms.name(recording_id) if masked else name}
+        for id, job_id, recording_id, name in Member.objects.filter(pk__in=shown)
+        .exclude(job=None)
+        .values_list("pk", "job", "recording", "recording__name")
+    }
+    for plot, kind in product(plots, POINTS):
+        ids = filter(labels.__contains__, plot[kind])
+        plot[kind] = [labels[id] | {"value": found[id][plot["key"]]} for id in ids]
+    return plots
 
-    def point(row: int, value: float) -> dict[str, Any]:
-        _, job_id, id, name = found[row]
-        return {"job_id": job_id, "name": pseudonyms.name(id) if masked else name, "value": value}
 
-    return [
-        {"key": c.key, "title": c.title, "unit": c.unit}
-        | _spread(np.array([row[0].get(c.key, np.nan) for row in found], float), c, point)
-        for c in COLUMNS
-        if c.plotted
-    ]
-
-
-def _spread(values: Any, column: figures.Column, point: Any) -> dict[str, Any]:
-    known = np.flatnonzero(np.isfinite(values))
-    quartiles = np.percentile(values[known], [25, 50, 75]).tolist() if len(known) else None
+def _spread(found: dict[int, dict[str, float]], column: figures.Column) -> dict[str, Any]:
+    """With the members' ids in place of its points."""
+    known = {id: row[column.key] for id, row in found.items() if column.key in row}
+    ids, values = np.fromiter(known, int), np.fromiter(known.values(), float)
+    quartiles = np.percentile(values, [25, 50, 75]).tolist() if known else None
     fences, beyond = None, np.zeros(len(known))
     if quartiles and len(known) >= FEWEST_TO_JUDGE:
         # Where most agree exactly, as at 100% analysable, a hair's difference is no outlier.
         reach = max(FENCE_IQR * (quartiles[2] - quartiles[0]), 10 ** (1 - column.decimals))
         fences = [quartiles[0] - reach, quartiles[2] + reach]
-        beyond = np.maximum(fences[0] - values[known], values[known] - fences[1])
-    furthest = known[np.argsort(-beyond, kind="stable")][: np.count_nonzero(beyond > 0)]
+        beyond = np.maximum(fences[0] - values, values - fences[1])
+    furthest = ids[np.argsort(-beyond, kind="stable")][: np.count_nonzero(beyond > 0)]
     return {
+        "key": column.key,
+        "title": column.title,
+        "unit": column.unit,
         "count": len(known),
         "quartiles": quartiles,
         "fences": fences,
         "outlier_count": len(furthest),
-        "outliers": [point(k, float(values[k])) for k in furthest[:MOST_POINTS]],
-        "others": [point(k, float(values[k])) for k in known[beyond <= 0][:MOST_POINTS]],
+        "outliers": furthest[:MOST_POINTS].tolist(),
+        "others": ids[beyond <= 0][:MOST_POINTS].tolist(),
     }

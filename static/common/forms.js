@@ -7,6 +7,9 @@ import { chosenRecipe } from "../recordings/recipe-choice.js";
 import { send } from "./api.js";
 import { $, $$, submit } from "./dom.js";
 
+// Not `form.dataset`, which a field of that name would hide.
+const setting = (form, name) => form.getAttribute(`data-${name}`);
+
 function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
   if ("list" in field.dataset) return field.value.split(/[\s,]+/).filter(Boolean);
@@ -19,7 +22,7 @@ function reveal(form, answer) {
   const box = $("input", panel);
   $("[data-if=mailed]", panel).hidden = !answer.mailed;
   $("[data-if=unmailed]", panel).hidden = !answer.email || answer.mailed;
-  [form.hidden, panel.hidden, box.value] = [true, false, answer[form.dataset.secret]];
+  [form.hidden, panel.hidden, box.value] = [true, false, answer[setting(form, "secret")]];
   box.focus();
   box.select();
   $("[data-copies]", panel).addEventListener("click", async ({ target }) => {
@@ -32,10 +35,10 @@ function reveal(form, answer) {
 }
 
 async function call(form) {
-  const { api, id, then, secret } = form.dataset;
+  const [api, id, then, secret] = ["api", "id", "then", "secret"].map((name) => setting(form, name));
   const [method, path] = api.replace("{}", id).split(" ");
   const body = Object.fromEntries($$("[name]", form).map((field) => [field.name, valueOf(field)]));
-  if ("withRecipe" in form.dataset) Object.assign(body, chosenRecipe());
+  if (form.hasAttribute("data-with-recipe")) Object.assign(body, chosenRecipe());
   const answer = await send(method, path, method === "DELETE" ? undefined : body);
   if (secret) reveal(form, answer);
   else if (then) location.assign(then.replace("{}", answer?.id));
@@ -48,7 +51,7 @@ document.addEventListener("click", ({ target }) => {
   const { opens, id, name, ...values } = target.closest("[data-opens]")?.dataset ?? {};
   const form = opens && $(`#${opens} [data-api]`);
   if (!form) return;
-  form.dataset.id = id;
+  form.setAttribute("data-id", id);
   $(".notice.error", form).textContent = "";
   for (const place of $$("[data-name]", form)) place.textContent = name;
   for (const [key, value] of Object.entries(values)) form.elements[key].value = value;

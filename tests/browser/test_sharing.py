@@ -1,11 +1,8 @@
 """A group, from an invitation to a downloaded version."""
 
-import io
-import zipfile
-
 from playwright.sync_api import expect
 
-from ..files import as_csv, ecg, ecg_csv, write_wfdb
+from ..files import as_csv, ecg, ecg_csv, unzipped, write_wfdb
 from .conftest import PASSWORD, assert_accessible, wait_for_result, watched_context
 from .test_upload import choose, drop
 
@@ -74,7 +71,7 @@ def test_a_group_from_invitation_to_a_downloaded_version(page, browser, server, 
         editor.wait_for_load_state()
         drop(editor, [night_folder(tmp_path / "night")])
         expect(editor.locator("#uploads .error")).to_contain_text("letter.pdf")
-        expect(editor.get_by_text("5 done")).to_be_visible()
+        expect(editor.get_by_text("5 done", exact=True)).to_be_visible()
         expect(editor.locator("figure", has_text="Analysable").get_by_role("link")).to_have_text(
             "Evans"
         )
@@ -110,8 +107,8 @@ def test_a_group_from_invitation_to_a_downloaded_version(page, browser, server, 
         go(guest, "Night study", "Versions")
         with guest.expect_download() as download:
             guest.get_by_role("link", name="Download version 1").click()
-        with zipfile.ZipFile(io.BytesIO(download.value.path().read_bytes())) as archive:
-            assert len(archive.read("night-study-v1/RECORDS").split()) == 5
+        archive = unzipped(download.value.path().read_bytes())
+        assert len(archive["night-study-v1/RECORDS"].split()) == 5
 
         with page.expect_event("load"):
             answer(page, "Revoke A referee", "Revoke")

@@ -1,8 +1,6 @@
 """Fixtures for tests inside one process. `run_jobs` runs jobs with the worker's own code."""
 
-import io
 import json
-import zipfile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -119,11 +117,6 @@ class Team:
 def edit(person, job, **change):
     revision = person.get(f"/jobs/{job.id}/review").json()["revision"]
     return person.did(f"/jobs/{job.id}/edits", {"base_revision": revision, "edit": change})
-
-
-def unzipped(content):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def run_jobs():

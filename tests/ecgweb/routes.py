@@ -154,7 +154,7 @@ PAGES = {
     "GET /accounts/password": Rule(USERS),
     "GET /accounts/email": Rule(USERS),
     "GET /accounts/tokens": Rule(USERS),
-    "POST /accounts/sign-out": Rule(ADMITTED, 302),
+    "POST /accounts/sign-out": Rule(ANYONE, 302),
     "GET /accounts/sign-in": Rule((302, 302, 302, YES, 302, YES)),
     "GET /accounts/sign-up": Rule(ANYONE, 404),
     "GET /accounts/setup": Rule(ANYONE, 404),

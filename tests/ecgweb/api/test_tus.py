@@ -10,10 +10,11 @@ from ecgweb.operations import quota
 from ecgweb.operations.housekeeping import keep_house
 from ecgweb.problems import Problem
 from ecgweb.tus import services
+from ecgweb.tus.api import CHUNK_TYPE
 from ecgweb.tus.models import Transfer
 
-from ...files import ecg, ecg_csv, write_wfdb
-from ..conftest import stored_files, unzipped
+from ...files import ecg, ecg_csv, unzipped, write_wfdb
+from ..conftest import stored_files
 from ..routes import TUS
 
 
@@ -22,7 +23,7 @@ def create(person, name, length):
     return person.client.post("/api/v1/tus", headers=TUS | about | {"Upload-Length": str(length)})
 
 
-def patch(person, url, offset, data, kind="application/offset+octet-stream"):
+def patch(person, url, offset, data, kind=CHUNK_TYPE):
     return person.client.patch(url, data, kind, headers=TUS | {"Upload-Offset": str(offset)})
 
 
@@ -49,7 +50,9 @@ def test_files_sent_in_pieces_become_recordings_with_their_folders(owner, data_d
 def test_the_protocol_is_held_to(owner):
     assert "creation" in owner.client.options("/api/v1/tus")["Tus-Extension"]
     url = create(owner, "a.csv", 10)["Location"]
-    assert patch(owner, url, 0, b"1234")["Upload-Offset"] == "4"
+    assert patch(owner, url, 0, b"12")["Upload-Offset"] == "2"
+    as_patch = TUS | {"Upload-Offset": "2", "X-HTTP-Method-Override": "PATCH"}
+    assert owner.client.post(url, b"34", CHUNK_TYPE, headers=as_patch)["Upload-Offset"] == "4"
     refusals = [
         patch(owner, url, 0, b"1234"),
         patch(owner, url, 4, b"1234567"),

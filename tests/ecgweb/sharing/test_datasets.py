@@ -1,6 +1,5 @@
 import csv
 import io
-import zipfile
 from datetime import timedelta
 
 from django.db import connection
@@ -12,19 +11,11 @@ from ecgweb.jobs.models import Job
 from ecgweb.operations.housekeeping import keep_house
 from ecgweb.recordings.models import Recording
 
-from ...files import FS, bare_column, ecg_csv
+from ...files import FS, bare_column, ecg_csv, zipped
 from ..conftest import edit, run_jobs
 from ..crowd import multiply
 
 ABOVE_NYQUIST = {"steps": [{"method": "butterworth_lowpass", "cutoff_hz": 100}]}
-
-
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return content.getvalue()
 
 
 def progress(team):

@@ -101,6 +101,7 @@ def test_a_link_ends_when_it_is_revoked_or_expires_also_where_it_is_open(team):
         assert holder.get(team.path).status_code == 401
         assert holder.pages.get(team.path).url.startswith("/accounts/sign-in")
         assert holder.pages.get("/session").json() == {"signed_in": False}
+        assert b"idle.js" not in holder.pages.get("/accounts/sign-in").content  # it would reload
         assert holder.pages.post("/shared", {"secret": holder.secret}).status_code == 404
 
 

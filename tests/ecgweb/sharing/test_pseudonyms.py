@@ -17,8 +17,8 @@ from ecgweb.jobs.models import Job
 from ecgweb.recordings.models import Recording
 from processing.formats.wfdb.record import ALL_ECG
 
-from ...files import FS, ecg, ecg_csv, write_wfdb
-from ..conftest import Person, Team, edit, unzipped
+from ...files import FS, ecg, ecg_csv, unzipped, write_wfdb
+from ..conftest import Person, Team, edit
 from ..routes import RULES, address
 
 NAME = "Zawadzki"

@@ -17,8 +17,8 @@ from processing.review.corrections import corrected
 from processing.review.edits import EDIT
 from processing.review.shapes import find_shapes
 
-from ...files import FS, bare_column, ecg_csv
-from ..conftest import edit, run_jobs, stored_files, unzipped
+from ...files import FS, bare_column, ecg_csv, unzipped
+from ..conftest import edit, run_jobs, stored_files
 
 
 def archive(caller, version):
