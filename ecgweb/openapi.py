@@ -1,5 +1,6 @@
 """What the OpenAPI schema must say beyond what the routes declare."""
 
+from functools import cached_property
 from typing import Any
 
 from ninja import NinjaAPI, Swagger
@@ -32,8 +33,13 @@ class Docs(Swagger):
 
 
 class Api(NinjaAPI):
-    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:
-        schema = super().get_openapi_schema(**options)
+    def get_openapi_schema(self, **_: Any) -> OpenAPISchema:
+        return self._schema
+
+    @cached_property
+    def _schema(self) -> OpenAPISchema:
+        """Made once: it is slow to make, and anyone may ask for it."""
+        schema = super().get_openapi_schema()
         schema["components"]["schemas"]["Problem"] = PROBLEM
         for path in schema["paths"].values():
             for operation in path.values():

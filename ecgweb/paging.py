@@ -16,9 +16,10 @@ ROWS_A_PAGE = 50
 
 
 def _comparable(moment: datetime) -> datetime:
-    """In UTC unless it has a zone, and within the years that every database takes."""
+    """UTC if it has no zone. It is brought to a year and a zone that every database takes."""
     first, last = (datetime(year, 1, 1, tzinfo=UTC) for year in (1970, 9000))
-    return min(max(moment if moment.tzinfo else moment.replace(tzinfo=UTC), first), last)
+    moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    return min(max(moment, first), last).astimezone(UTC)
 
 
 Since = Annotated[datetime, AfterValidator(_comparable)]

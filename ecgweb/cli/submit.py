@@ -43,6 +43,8 @@ def run(args: argparse.Namespace) -> int:
     order = {name: getattr(args, name) for name in READ_OPTIONS if getattr(args, name)}
     order |= {"recipe": load_recipe(args.recipe), "dataset": args.dataset and str(args.dataset)}
     remote, accepted, failures = _connect(args), [], 0
+    if args.dataset:
+        remote.call("GET", f"/datasets/{args.dataset}")  # refused now, not after the upload
     with outputs.workspace(args.out) as workspace:
         for path, upload in _uploads(args.files, args.out).items():
             taken, refusals = _submit(remote, path, upload, order)
@@ -80,8 +82,10 @@ def _uploads(paths: list[Path], out: Path) -> dict[Path, Upload]:
             main = main_file(path)
             found[main] = {file.name: file for file in (main, *_companions(main))}
     # A header's segments and signal files go with it, also when they were named as well.
-    riding = {f for main, sent in found.items() for f in sent.values() if f != main}
-    return {main: sent for main, sent in found.items() if main not in riding}
+    for main in list(found):
+        for file in set(found.get(main, {}).values()) - {main}:
+            found.pop(file, None)
+    return found
 
 
 def _companions(main: Path) -> list[Path]:

@@ -119,7 +119,7 @@ def test_nothing_that_a_viewer_can_get_holds_a_name_a_date_or_an_originals_diges
     team, ids, jobs = planted
     digest = hashlib.sha256(planted_edf()).hexdigest().encode()
 
-    def leaks(caller):
+    def leaks(caller, jobs=jobs):
         found = set()
         for url, (content, headers) in everything(caller, ids, jobs).items():
             text = words(headers, content)
@@ -130,7 +130,9 @@ def test_nothing_that_a_viewer_can_get_holds_a_name_a_date_or_an_originals_diges
     assert (leaks(team.viewer), leaks(team.holder)) == (set(), set())
     # The same search does find them for an editor, so it can tell.
     views = [f"/api/v1/jobs/{view}" for view in ("", "/review", "/edits", "/download/report")]
-    assert {"/jobs/", "/datasets/", "/api/v1/recordings//original", *views} <= leaks(team.editor)
+    assert {"/jobs/", "/datasets/", "/api/v1/recordings//original", *views} <= leaks(
+        team.editor, jobs[:1]
+    )
 
     state = team.viewer.get(f"/jobs/{jobs[0].id}/review").json()
     assert (state["start"][-8:], state["date_known"]) == ("21:15:00", False)
