@@ -5,8 +5,33 @@ from contextlib import ExitStack
 
 from ecgweb.jobs.downloads import MENU
 
-from .files import FS, bare_column, ecg, write_wfdb
+from .ecgweb.routes import CHUNK, TUS
+from .files import FS, bare_column, ecg, ecg_csv, unzipped, write_wfdb
 from .servers import Api, Bucket, Postgres, Redis, Server, wait_for, worker
+
+
+def sent_in_turns(one, other):
+    """A tus upload whose requests go to each server in turn, and whose last is sent to both."""
+    content = ecg_csv(4)
+    made = one.post("/tus", headers=TUS | {"Upload-Length": str(len(content))})
+    id = made.headers["Location"].split("/")[-1]
+    other.patch(f"/tus/{id}", content[:99], headers=CHUNK)
+    one.patch(f"/tus/{id}", content[99:], headers=CHUNK | {"Upload-Offset": "99"})
+    once = {"json": {"files": [id]}, "headers": {"Idempotency-Key": "k"}}
+    first, again = (api.post("/recordings/from-tus", **once).json() for api in (other, one))
+    assert first == again
+    return first
+
+
+def published_and_withdrawn(one, other, recording):
+    """The names in the archive of a version that holds the recording."""
+    dataset = f"/datasets/{one.post('/datasets', json={'name': 'Set'}).json()['id']}"
+    other.post(f"{dataset}/recordings", json={"recordings": [recording]})
+    version = f"/versions/{one.post(f'{dataset}/versions', json={}).json()['id']}"
+    wait_for(lambda: other.get(version).json()["state"] == "published")
+    names = list(unzipped(other.get(f"{version}/download").content))
+    one.post(f"{version}/withdraw", json={"reason": "other"})
+    return names
 
 
 def test_any_process_can_do_any_part_of_the_job(tmp_path):
@@ -32,7 +57,8 @@ def test_any_process_can_do_any_part_of_the_job(tmp_path):
         wait_for(lambda: all("ready" in log() for log in logs))
 
         paths = write_wfdb(tmp_path, "Planted", ecg().recording.samples(), 5)
-        uploads = [api.upload(*paths) for api in (one, other, one, other)]
+        uploads = [api.upload(*paths) for api in (one, other, one)]
+        uploads.append(sent_in_turns(one, other))
         asked = one.post("/recordings", files={"files": ("Planted.txt", bare_column())}).json()
         uploads.append(
             other.post(f"/uploads/{asked['upload']}", json={"fs": FS, "unit": "uV"}).json()
@@ -49,6 +75,9 @@ def test_any_process_can_do_any_part_of_the_job(tmp_path):
         for kind in {kind for kind, *_ in MENU} - {"report"}:
             first, second = (api.get(f"{job}/download/{kind}") for api in (one, other))
             assert (first.status_code, first.content) == (200, second.content)
+
+        archive = published_and_withdrawn(one, other, uploads[0]["id"])
+        assert sum(name.endswith(".dat") for name in archive) == 1
 
         assert "Planted" not in str(bucket.stored())
         assert not [*tmp_path.glob("*/data/originals"), *tmp_path.glob("*/data/results")]

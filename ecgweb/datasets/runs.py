@@ -78,11 +78,14 @@ def assign(dataset: Dataset, members: Sequence[Member], afresh: bool = False) ->
     with_room: set[int] = set()
     for member in members:
         try:
-            job = earlier.get(member.recording_id) or _queued(dataset, member, with_room)
+            job = earlier.get(member.recording_id) or _new_job(dataset, member, with_room)
             member.job, member.error = job, ""
         except (InputError, Problem) as error:
             member.job, member.error = None, str(error).replace("\0", "")
         member.figures, member.is_measured = {}, False
+    made = (member.job for member in members if member.recording_id not in earlier)
+    jobs.submit_all([job for job in made if job])
+    for member in members:
         member.save()
 
 
@@ -97,14 +100,12 @@ def _usable_jobs(dataset: Dataset, members: Sequence[Member]) -> dict[Any, Job]:
     return {job.recording_id: job for job in oldest_first if job.params["recipe"] == dataset.recipe}
 
 
-def _queued(dataset: Dataset, member: Member, with_room: set[int]) -> Job:
+def _new_job(dataset: Dataset, member: Member, with_room: set[int]) -> Job:
     recording = member.recording
-    recipes.check(dataset.recipe, recording.fs, recording.references)
     if recording.owner_id not in with_room:
         quota.check(recording.owner, 0)
         with_room.add(recording.owner_id)
-    params, queue = {"recipe": dataset.recipe}, jobs.queue_for(recording)
-    return jobs.submit(recording.owner, Job.Kind.CLEAN, dataset.title, params, recording, queue)
+    return jobs.cleaning(recording, dataset.recipe, dataset.title)
 
 
 def in_state(members: QuerySet[Member], state: str) -> QuerySet[Member]:

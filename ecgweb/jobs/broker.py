@@ -19,21 +19,22 @@ def queue_name(queue: str) -> str:
     return f"{settings.QUEUE_PREFIX}.{queue}"
 
 
-def ring(job: Job) -> bool:
-    """Tell the workers about a job. If the broker does not answer, the sweep tries again."""
+def ring(*jobs: Job) -> bool:
+    """Tell the workers about jobs. If the broker does not answer, the sweep tries again."""
     try:
         with app.connection_for_write(transport_options={"max_retries": 0}) as connection:
-            app.send_task(
-                RUN_TASK,
-                [str(job.id), job.queue],
-                queue=queue_name(job.queue),
-                connection=connection,
-                retry=False,
-            )
+            for job in jobs:
+                app.send_task(
+                    RUN_TASK,
+                    [str(job.id), job.queue],
+                    queue=queue_name(job.queue),
+                    connection=connection,
+                    retry=False,
+                )
     except (OperationalError, redis.RedisError, OSError):
-        log.warning("job %s: the broker did not answer; it stays queued", job.id)
+        log.warning("job %s: the broker did not answer; it stays queued", jobs[0].id)
         return False
-    Job.objects.filter(pk=job.pk).update(rung_at=timezone.now())
+    Job.objects.filter(pk__in=[job.pk for job in jobs]).update(rung_at=timezone.now())
     return True
 
 

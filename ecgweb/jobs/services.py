@@ -30,27 +30,42 @@ def submit(
     recording: Recording | None = None,
     queue: Job.Queue = Job.Queue.SHORT,
 ) -> Job:
-    """Queue a job. The workers are told once the row is committed."""
-    job = Job.objects.create(
-        owner=owner, kind=kind, title=title, params=params, recording=recording, queue=queue
-    )
-    transaction.on_commit(partial(broker.ring, job))
+    job = Job(owner=owner, kind=kind, title=title, params=params, recording=recording, queue=queue)
+    submit_all([job])
     return job
+
+
+def submit_all(new: list[Job]) -> None:
+    """Queue unsaved jobs. The workers are told once the rows are committed."""
+    if Job.objects.bulk_create(new):
+        transaction.on_commit(partial(broker.ring, *new))
 
 
 def clean(recording: Recording, recipe: RecipeData, title: str = "") -> Job:
     """Queue a recipe for a recording; earlier results stay. Raises InputError if it cannot fit."""
-    recipes.check(recipe, recording.fs, recording.references)
+    job = cleaning(recording, recipe, title)
     quota.check(recording.owner, 0)
-    title, params = title_of(recipe, title), {"recipe": recipe}
-    return submit(recording.owner, Job.Kind.CLEAN, title, params, recording, queue_for(recording))
+    submit_all([job])
+    return job
+
+
+def cleaning(recording: Recording, recipe: RecipeData, title: str) -> Job:
+    """The unsaved job."""
+    recipes.check(recipe, recording.fs, recording.references)
+    return Job(
+        owner=recording.owner,
+        recording=recording,
+        title=title_of(recipe, title),
+        params={"recipe": recipe},
+        queue=_queue(recording),
+    )
 
 
 def title_of(recipe: RecipeData, title: str = "") -> str:
     return title or (recipe if isinstance(recipe, str) else "custom")
 
 
-def queue_for(recording: Recording) -> Job.Queue:
+def _queue(recording: Recording) -> Job.Queue:
     values = (recording.n_samples or math.inf) * len(recording.leads)
     return Job.Queue.SHORT if values <= SHORT_VALUES else Job.Queue.LONG
 

@@ -1,7 +1,5 @@
 import hashlib
-import io
 import json
-import zipfile
 from datetime import timedelta
 
 import pytest
@@ -12,7 +10,7 @@ from ecgweb.jobs.models import Job
 from ecgweb.recordings import uploads
 from ecgweb.recordings.models import PendingUpload, Recording
 
-from ..files import FS, bare_column, ecg, ecg_csv, write_wfdb
+from ..files import FS, bare_column, ecg, ecg_csv, write_wfdb, zipped
 from .conftest import run_jobs, stored_files
 
 
@@ -20,14 +18,6 @@ from .conftest import run_jobs, stored_files
 def pair(tmp_path):
     paths = write_wfdb(tmp_path, "holter", ecg().recording.samples())
     return {path.name: path.read_bytes() for path in paths}
-
-
-def zipped(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def test_a_wfdb_pair_is_one_recording_kept_unchanged(owner, pair, data_dir):
