@@ -209,6 +209,7 @@ LOGGING = {
         "ecgweb": {"level": "INFO"},
         "django": {"handlers": [], "level": "ERROR"},
         "axes": {"level": "ERROR"},
+        "celery.worker.request": {"level": "CRITICAL"},  # the sweep tells of lost workers, by job
         "waitress.queue": {"level": "ERROR"},
     },
 }

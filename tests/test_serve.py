@@ -68,6 +68,8 @@ def test_ctrl_c_stops_everything_and_a_restart_loses_nothing(server, api, tmp_pa
     id, key = start_long_job(api, tmp_path), (server.data / "secret_key").read_text()
     children = server.family()
     assert server.stop() == 0
+    assert "Traceback" not in server.console
+    assert not list((server.data / "tmp").iterdir())
     wait_for(lambda: not any(p.is_running() and p.status() != "zombie" for p in children), 10)
     server.start()
     assert api.finished(id)["state"] == "done"

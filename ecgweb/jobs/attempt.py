@@ -63,6 +63,7 @@ class Attempt:
             self._update(
                 state=Job.State.QUEUED, attempts=F("attempts") - 1, progress=0, rung_at=None
             )
+            log.info("job %s: queued again, as the worker is stopping", self.job.id)
             raise
         else:
             self._publish(metrics)

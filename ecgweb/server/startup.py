@@ -1,11 +1,11 @@
 """Bringing Django up, for the commands that need it."""
 
-import atexit
 import fcntl
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from multiprocessing.util import Finalize
 
 import django
 from django.core.management import call_command
@@ -18,6 +18,8 @@ from .. import environment, storage
 
 MIGRATION_LOCK = 0xEC6  # any number, the same in every process
 
+_lifetime = ExitStack()
+
 
 def start_django() -> None:
     """Load the settings, with every temporary file kept inside the data folder."""
@@ -25,10 +27,9 @@ def start_django() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "ecgweb.settings"
     django.setup()
     # Request bodies and decoded signals are patient data, and may be larger than /tmp.
-    lifetime = ExitStack()
-    os.environ["TMPDIR"] = tempfile.tempdir = str(lifetime.enter_context(storage.staging()))
-    process_id = os.getpid()  # a fork that exits must leave the folder to its parent
-    atexit.register(lambda: lifetime.close() if os.getpid() == process_id else None)
+    os.environ["TMPDIR"] = tempfile.tempdir = str(_lifetime.enter_context(storage.staging()))
+    # Unlike atexit, this never runs in a fork, and comes after the pool has removed its own files.
+    Finalize(None, _lifetime.close, exitpriority=-1000)
 
 
 def check_surroundings() -> None:
