@@ -24,6 +24,7 @@ TACHYCARDIA_S = 0.5
 ABRUPT = 0.72  # the new interval over the old
 STEADY = 0.03  # the usual change from one interval to the next, as a share
 LONGEST_INTERVAL_S = 2.5
+SEARCHED = 256  # intervals at a time, for the end of a run
 
 
 def label(readings: Sequence[Reading], rhythm: Rhythm, grid: Grid) -> Codes:
@@ -33,8 +34,8 @@ def label(readings: Sequence[Reading], rhythm: Rhythm, grid: Grid) -> Codes:
     weights, features = load_weights("labeller"), beat_features(readings, rhythm, grid)
     hidden = np.clip(features @ weights["hidden.weight"] + weights["hidden.bias"], 0, np.inf)
     scores = hidden @ weights["out.weight"] + weights["out.bias"]
-    scores[~may_be_early(rhythm.beats), LABELS.index("S")] = -np.inf
     codes: Codes = scores.argmax(axis=1).astype(np.uint8)
+    codes[(codes == LABELS.index("S")) & ~may_be_early(rhythm.beats)] = LABELS.index("N")
     return codes
 
 
@@ -62,7 +63,7 @@ def label_tachycardias(peaks: Ints, codes: Codes, fs: float) -> None:
     early = 1 + np.flatnonzero((rr[1:] < TACHYCARDIA_S) & (rr[1:] < 0.85 * rr[:-1]))
     early = early[(early >= RUN) & (early <= len(rr) - RUN)]
     before, after = np.hsplit(gather(rr, early, RUN, RUN - 1), 2)
-    abrupt = np.sort(after, axis=1)[:, -2] < ABRUPT * np.median(before, axis=1)
+    abrupt = np.sort(after, axis=1)[:, -3] < ABRUPT * np.median(before, axis=1)
     done = 0
     for start in early[abrupt & (before.max(axis=1, initial=0) < LONGEST_INTERVAL_S)]:
         if start >= done:
@@ -73,15 +74,15 @@ def label_tachycardias(peaks: Ints, codes: Codes, fs: float) -> None:
 
 
 def _end_of_run(rr: NDArray[np.float32], start: int) -> tuple[int, bool]:
-    """The first interval past a fast run, and whether the run was still fast just before it."""
-    pace = np.median(rr[start : start + RUN])
-    for at in range(start + RUN, len(rr) - RUN + 1, RUN):
-        now = np.median(rr[at : at + RUN])
-        if now > 1.15 * pace or now > 1.15 * TACHYCARDIA_S:
-            slow = rr[at - RUN // 2 : at + RUN] > 1.15 * pace
-            later = np.median(rr[at + RUN // 2 : at + 2 * RUN])
-            return at - RUN // 2 + int(slow.argmax()), bool(ABRUPT**0.75 * later > pace)
-        pace = now
+    """Where a fast run is half-way back to the rate before it, and whether it got there at once."""
+    half_way = (np.median(rr[start - RUN : start]) + np.median(rr[start : start + RUN])) / 2
+    for first in range(start, len(rr) - RUN, SEARCHED):
+        slow = np.convolve(rr[first : first + SEARCHED + RUN] > half_way, np.ones(RUN), "valid")
+        if (slow >= RUN // 2).any():
+            end = first + int(np.argmax(slow >= RUN // 2))
+            end += int(np.argmax(rr[end : end + RUN] > half_way))
+            inside, later = rr[max(end - 2 * RUN, start) : end + 1], rr[end : end + 2 * RUN]
+            return end, bool(np.median(inside) < ABRUPT**0.75 * later.mean())
     return len(rr), True
 
 

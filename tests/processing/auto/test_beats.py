@@ -133,3 +133,10 @@ def test_no_beat_of_a_steady_rhythm_can_be_supraventricular():
     rr = np.random.default_rng(0).normal(0.48, 0.005, 100)
     rr[50:56] = 0.38
     assert np.flatnonzero(may_be_early(rr.cumsum())).tolist() == list(range(50, 56))
+
+
+def test_a_tachycardia_that_settles_a_little_is_still_one_run():
+    peaks = np.cumsum(np.r_[[0.8] * 30, [0.36] * 10, [0.43] * 600, [0.8] * 30]) * FS
+    codes = np.zeros(len(peaks), np.uint8)
+    label_tachycardias(peaks.astype(int), codes, FS)
+    assert np.flatnonzero(codes).tolist() == list(range(30, 640))
