@@ -18,7 +18,7 @@ from .reading import Reading
 from .rows import apply_banded, banded, expand, low_pass, ramp, shrink, smooth, smooth_where, widen
 
 # Pairs are the noise, over the signal in RMS, at which a stage starts to act and acts in full.
-LASTING_NOISE = (0.28, 0.42)
+LASTING_NOISE = (0.28, 0.38)
 BRIEF_NOISE = (0.55, 0.9)
 ANY_NOISE = (0.08, 0.2)
 MUSCLE_NOISE = (0.015, 0.06)
