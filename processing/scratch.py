@@ -24,7 +24,8 @@ class SampleFile:
         self.width = width
         self.n_rows = 0
         self._lock = threading.Lock()
-        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES, dir=folder)  # noqa: SIM115
+        where = str(folder) if folder else None
+        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES, dir=where)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
     def append(self, rows: Samples) -> None:
