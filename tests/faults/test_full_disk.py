@@ -32,6 +32,7 @@ def server(tmp_path):
 
 
 def fill(disk, leaving_mb):
+    assert shutil.disk_usage(disk).total <= 64 * 2**20, "this is not the small file system"
     (disk / "filler").unlink(missing_ok=True)
     (disk / "filler").write_bytes(bytes(shutil.disk_usage(disk).free - int(leaving_mb * 1e6)))
 
