@@ -92,13 +92,25 @@ def _beat_measures(lead: Array, case: Case) -> tuple[Array, Array]:
     return st.mean(axis=1) - pq.mean(axis=1), np.ptp(qrs, axis=1)
 
 
+def _mean_qrs_height(lead: Array, case: Case) -> float:
+    """Of the mean normal beat, in which the minute's own hum and hiss cancel."""
+    normal = case.beats[1:-1][case.labels[1:-1] == "N"]
+    reach = round(0.06 * case.fs)
+    return float(np.ptp(lead[normal[:, None] + np.arange(-reach, reach)].mean(axis=0)))
+
+
 def fidelity(system: System, group: Group) -> Figures:
     """Change to clean beats, and the tenth percentile over patients of each finding kept."""
     before = np.hstack([_beat_measures(case.mv[:, 0], case) for case in group.minutes])
-    after = np.hstack([_beat_measures(system(c.mv, c.fs).shown, c) for c in group.minutes])
+    shown = [(system(case.mv, case.fs).shown, case) for case in group.minutes]
+    after = np.hstack([_beat_measures(lead, case) for lead, case in shown])
     changes = np.abs([1000 * (after[0] - before[0]), 100 * (after[1] / before[1] - 1)])
     names = ("clean ST level, 95th percentile change, µV", "clean QRS height, the same, %")
     figures = dict(zip(names, np.percentile(changes, 95, axis=1).tolist(), strict=True))
+    figures["clean mean QRS height, largest change, %"] = max(
+        100 * abs(_mean_qrs_height(lead, case) / _mean_qrs_height(case.mv[:, 0], case) - 1)
+        for lead, case in shown
+    )
     for kinds in (["bw", "hum"], ["ma", "em"]):
         rows = [
             kept_under(system, case, MODERATE * _noise(group, kinds, case, seed))
