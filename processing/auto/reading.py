@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import spans
 from . import layout
+from .broad import add_beats, broad_complexes
 from .fibrillation import confirmed
 from .grid import FRAMES_PER_CELL, Grid
 from .layout import CELL, FRAME, Floats
@@ -24,6 +25,8 @@ LEAST_RANGE_MV = 0.02
 PAUSE_RANGE = 0.3  # of the lead's QRS height: no stretch is magnified past this
 NOISY = 0.23  # noise over signal, in RMS, over a few seconds
 VERY_NOISY = 0.4  # in one cell
+QUIET = 0.35  # over a second, for a wave to be believed by its height
+DOUBTFUL_FIBRILLATION = 0.3
 UNSURE = 0.2  # of a beat, in one cell
 CONTEXT_CELLS = 2
 NEIGHBOUR_CELLS = 14
@@ -40,6 +43,7 @@ class Reading:
     ranges_mv: Floats
     out: Floats  # `layout`'s columns as rows, with probabilities for logits and sizes in mV
     silence: Silence  # by the first reading, which no other lead has swayed
+    broad: Positions  # beats that the networks missed, and that `out` has been given
 
     @property
     def beat(self) -> Floats:
@@ -108,9 +112,10 @@ def read_first(working: Floats, live: Mask, grid: Grid) -> Reading:
     lead.reshape(-1, FRAME)[~live] = 0
     ranges = _ranges(lead, live)
     out = _run("small", lead, None, ranges, live)
-    return Reading(
-        lead, drift, live, ranges, out, find_silence(lead, drift, out[layout.BEAT], live)
-    )
+    beat = out[layout.BEAT]
+    broad = broad_complexes(lead, beat, np.repeat(ranges, FRAMES_PER_CELL), _is_quiet(out) & live)
+    add_beats(beat, broad)
+    return Reading(lead, drift, live, ranges, out, find_silence(lead, drift, beat, live), broad)
 
 
 def read_again(first: Reading, beats: Positions, unsure: Floats) -> Reading:
@@ -143,6 +148,7 @@ def read_again(first: Reading, beats: Positions, unsure: Floats) -> Reading:
         part = slice(done, done + stop - start)
         out[:, start:stop] += share[part] * (better[:, part] - out[:, start:stop])
         done = part.stop
+    add_beats(out[layout.BEAT], first.broad)
     return replace(first, out=out)
 
 
@@ -182,6 +188,15 @@ def _qrs_height(reading: Reading) -> float:
     plain = (_by_cell(reading.beat) * FRAMES_PER_CELL > 0.5) & (_by_cell(reading.doubt) < 0.1)
     heights = np.sort(reading.ranges_mv[plain])
     return float(heights[int(0.7 * len(heights))]) if len(heights) else 0.0
+
+
+def _is_quiet(out: Floats) -> Mask:
+    """By frame: the networks see little noise, and no fibrillation."""
+    motion, muscle, signal = out[layout.LEVELS]
+    ratio, fibrillation = smooth(
+        np.stack([np.hypot(motion, muscle) / signal, out[layout.FIBRILLATION]]), 16
+    )
+    return np.asarray((ratio < QUIET) & (fibrillation < DOUBTFUL_FIBRILLATION))
 
 
 def _is_noisy(reading: Reading) -> Mask:

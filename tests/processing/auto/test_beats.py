@@ -140,3 +140,35 @@ def test_a_tachycardia_that_settles_a_little_is_still_one_run():
     codes = np.zeros(len(peaks), np.uint8)
     label_tachycardias(peaks.astype(int), codes, FS)
     assert np.flatnonzero(codes).tolist() == list(range(30, 640))
+
+
+@pytest.mark.parametrize(("bpm", "sigma_s"), [(35, 0.035), (55, 0.04), (75, 0.026), (110, 0.033)])
+@pytest.mark.parametrize("gain", [1, -1])
+def test_a_broad_smooth_qrs_with_a_flat_t_wave_is_a_beat(bpm, sigma_s, gain):
+    noise, at_s = band_noise(heart()[0], 1, 100, 0.015), np.arange(0.7, 39.4, 60 / bpm)
+    mv = waves(noise, at_s, sigma_s, 1.5) - waves(noise, at_s + 0.3, 0.06, 0.15) + noise
+    result = run(gain * mv)
+    assert errors(result, at_s * FS) == 0
+    assert not result.unreadable
+
+
+def test_a_t_wave_as_tall_as_its_broad_qrs_is_not_a_beat():
+    mv, truth = heart()
+    at_s = truth.samples / FS
+    broad = mv + waves(mv, at_s, 0.02, 0.6) - waves(mv, at_s + 0.33, 0.05, 1.9)
+    assert errors(run(broad), truth.samples) == 0
+
+
+@pytest.mark.parametrize("gain", [1, 10])
+def test_the_p_waves_of_a_standstill_are_not_beats_at_any_gain(gain):
+    mv, truth = heart(60)
+    start_s, stop_s = truth.samples[[20, 45]] / FS + 0.55
+    still = waves(mv, np.arange(start_s + 0.2, stop_s, 0.85), 0.025, 0.25)
+    still += band_noise(mv, 1, 100, 0.005)
+    result = run(gain * np.where(during(mv, start_s, stop_s), still, mv))
+    assert errors(result, np.delete(truth.samples, slice(21, 46))) == 0
+
+
+def test_calibration_pulses_are_not_beats():
+    noise = band_noise(heart()[0], 1, 100, 0.005)
+    assert not len(run(noise + (times(noise) % 1 < 0.2)).r_peaks)
