@@ -16,6 +16,9 @@ from .provenance import provenance
 from .recording import Recording
 from .result import Result
 from .run import Progress, Run, thread_count
+from .scratch import return_freed_memory
+
+MANY_BEATS = 100_000  # from here on, measuring them takes memory that counts
 
 
 def process(
@@ -44,6 +47,8 @@ def process(
     run.begin("Finding beats", until=0.95)
     beats = labelled(applied.detector.detect(cleaned, run), survey.beats, recording.fs)
     run.begin("Measuring", until=1)
+    if len(beats.samples) > MANY_BEATS:
+        return_freed_memory()
     marks = tuple(sorted([*recording.marks, *survey.marks], key=lambda mark: mark.start))
     metrics = summarise(cleaned, beats, survey.quality, marks) | {
         "quality": summarise_quality(recording, survey.quality),

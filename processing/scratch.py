@@ -1,5 +1,7 @@
 """Room for signals too long to hold in memory."""
 
+import ctypes
+import sys
 import tempfile
 import threading
 import weakref
@@ -50,3 +52,9 @@ def keep_freed_memory() -> None:
     faulting the pages in again costs a third of the time of `auto`. This one is never touched.
     """
     np.empty(LARGEST_REUSED_BYTES, np.uint8)
+
+
+def return_freed_memory() -> None:
+    """Give back what finished threads left in glibc's pools, which no other thread would reuse."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

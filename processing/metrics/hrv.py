@@ -79,17 +79,18 @@ def _overall(nn: NnSeries) -> Figures:
 
 
 def _successive(nn: NnSeries) -> Figures:
-    first, second = nn.pairs_ms()
-    if len(first) < MIN_INTERVALS:
-        reason = f"Needs {MIN_INTERVALS} pairs of successive NN intervals; found {len(first)}."
+    pairs = np.count_nonzero(nn.adjacent)
+    if pairs < MIN_INTERVALS:
+        reason = f"Needs {MIN_INTERVALS} pairs of successive NN intervals; found {pairs}."
         return dict.fromkeys(["rmssd_ms", "pnn50_percent", "sd1_ms", "sd2_ms"], reason)
-    steps = second - first
+    sd2_ms = (nn.ms[:-1] + nn.ms[1:])[nn.adjacent].std(ddof=1) / np.sqrt(2)
+    steps = np.diff(nn.ms)[nn.adjacent]
     return {
         "rmssd_ms": np.sqrt(np.mean(steps**2)),
         # A step of exactly 50 ms is common on a sample grid; rounding must not tip it over.
         "pnn50_percent": 100 * np.mean(np.abs(steps) > 50 + 1e-6),
         "sd1_ms": steps.std(ddof=1) / np.sqrt(2),
-        "sd2_ms": (first + second).std(ddof=1) / np.sqrt(2),
+        "sd2_ms": sd2_ms,
     }
 
 

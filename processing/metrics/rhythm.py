@@ -48,8 +48,9 @@ class Rhythm:
         blind = spans.merge(np.concatenate([unreadable, fibrillation]))
         edges_passed = np.searchsorted(blind.ravel(), beats.samples, side="right")
         seen = edges_passed % 2 == 0
-        samples, labels = beats.samples[seen], beats.labels[seen]
-        measured = np.diff(edges_passed[seen]) == 0
+        kept = slice(None) if seen.all() else seen  # a slice spares a copy of every beat
+        samples, labels = beats.samples[kept], beats.labels[kept]
+        measured = np.diff(edges_passed[kept]) == 0
         episodes = irregular.episodes(samples, labels, measured, recording.fs)
         whole = (recording.fs, 0, recording.n_samples)
         return cls(*whole, samples, labels, measured, unreadable, fibrillation, episodes)
