@@ -1,7 +1,7 @@
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpRequest, HttpResponse, JsonResponse, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from ninja import Query, Router
 
 from .. import access, openapi
@@ -15,7 +15,7 @@ from ..review.services import reviewed
 from . import downloads, schemas, services
 from .models import Job
 from .noise_trend import noise_trend
-from .window import window
+from .window import window_json
 
 router = Router()
 
@@ -56,8 +56,8 @@ def cancel_job(request: HttpRequest, id: UUID) -> Job:
 def get_signal(request: HttpRequest, id: UUID, query: Query[schemas.WindowQuery]) -> HttpResponse:
     """A window of the signal before and after cleaning, with its beats and quality."""
     # Sent as it is: validating so many numbers would take longer than reading them.
-    body = window(access.result(request, id, Role.VIEWER), query)
-    return JsonResponse(body, json_dumps_params={"separators": (",", ":")})
+    body = window_json(access.result(request, id, Role.VIEWER), query)
+    return HttpResponse(body, content_type="application/json")
 
 
 @router.get("/jobs/{uuid:id}/noise", response=schemas.NoiseTrend)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from processing import InputError, spans
@@ -24,8 +25,12 @@ MOST_MARKS = 500
 MOST_QUALITY_CELLS = 1200  # seconds times leads; a longer window is sampled evenly
 
 
-def window(job: Job, query: WindowQuery) -> dict[str, Any]:
-    """See `schemas.Window`."""
+def window_json(job: Job, query: WindowQuery) -> bytes:
+    """See `schemas.Window`. Arrays are written directly, with null for a missing sample."""
+    return orjson.dumps(_window(job, query), option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _window(job: Job, query: WindowQuery) -> dict[str, Any]:
     review = reviewed(job)
     fs = review.raw.fs
     start, stop = review.span(query.start, query.stop)
@@ -57,15 +62,12 @@ def checked_leads(asked: list[int], count: int) -> list[int]:
     return list(dict.fromkeys(asked or range(count)))
 
 
-def _seconds(samples: NDArray[Any], fs: float) -> list[float]:
-    return np.round(samples / fs, 5 if fs > 1000 else 4).tolist()
+def _seconds(samples: NDArray[Any], fs: float) -> Samples:
+    return np.round(samples / fs, 5 if fs > 1000 else 4)
 
 
-def _millivolts(mv: Samples) -> list[list[float | None]]:
-    rounded = np.round(mv.T.astype(float), 3)
-    values = rounded.astype(object)
-    values[~np.isfinite(rounded)] = None
-    return values.tolist()
+def _millivolts(mv: Samples) -> Samples:
+    return np.round(mv.T.astype(float, order="C"), 3)
 
 
 def _beats(review: Review, start: int, stop: int) -> dict[str, Any] | None:

@@ -39,7 +39,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,  # only banners go there
             text=True,
-            start_new_session=True,
+            process_group=0,  # not a session: Linux weighs niceness only within one
             # Linux ends the child even when the server is killed outright.
             preexec_fn=(lambda: prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))) if prctl else None,
         )
