@@ -44,7 +44,7 @@ def write_recording(data: Path, folder: Path, hours: float, noisy_share: float) 
             added = (draw < 1) * np.where(draw < 0.5, noise["ma"], noise["em"]) + noise["bw"]
             mv = heart + noise["hum"] + np.roll(added, rng.integers(n), axis=0)
             np.round(1000 * mv).astype("<i2").tofile(file)
-    signals = "".join(f"long.dat 16 1000 16 0 0 0 0 {name}\n" for name in ("A", "B", "C"))
+    signals = "".join(f"long.dat 16 1000 16 0 0 0 0 {name}\n" for name in ("I", "II", "III"))
     (folder / "long.hea").write_text(f"long 3 {FS} {halves * n}\n{signals}")
     return folder / "long.hea"
 
