@@ -74,7 +74,8 @@ def dataset_viewed(dataset: Dataset, by: str) -> None:
 
 def _once_a_visit(note: Callable[[], None], **same: Any) -> None:
     """A page makes many calls; they count as one view."""
-    if Event.objects.filter(action=Action.VIEWED, at__gt=timezone.now() - ONE_VISIT, **same)[:1]:
+    recent = Event.objects.filter(action=Action.VIEWED, at__gt=timezone.now() - ONE_VISIT)
+    if recent.filter(**same).exists():
         return
     try:
         note()

@@ -1,16 +1,13 @@
 """Long float32 arrays in Zarr: written once to a local folder, then stored and read by range."""
 
-import asyncio
+import json
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import zarr
-from zarr.abc.buffer import Buffer
-from zarr.buffer import cpu
+from numcodecs import blosc
 from zarr.codecs import BloscCodec
-from zarr.storage import MemoryStore
 
 from processing.recording import RangeReader, Samples
 
@@ -45,20 +42,25 @@ class ArrayWriter:
         self._written, self._held = self._written + n, held[n:]
 
 
-class _StoredFiles(MemoryStore):
-    """Zarr's view of a stored array. Of a store's methods, reading needs only `get`."""
-
-    def __init__(self, folder: str) -> None:
-        super().__init__(read_only=True)
-        self._folder = folder
-
-    async def get(self, key: str, prototype: Any = None, byte_range: Any = None) -> Buffer:
-        # A lost chunk raises. Zarr's own stores would pass it off as missing samples.
-        content = await asyncio.to_thread(storage.read, f"{self._folder}/{key}")
-        return cpu.Buffer.from_bytes(content)
-
-
 def reader(folder: str) -> RangeReader:
-    """Reads a stored array by range. It is opened when first read."""
-    array = cache(lambda: zarr.open_array(_StoredFiles(folder), mode="r", zarr_format=3))
-    return lambda start, stop: np.asarray(array()[start:stop])
+    """Reads what `ArrayWriter` wrote, in the caller's thread. A lost chunk raises."""
+
+    @cache
+    def layout() -> tuple[list[int], list[int]]:
+        about = json.loads(storage.read(f"{folder}/zarr.json"))
+        return about["shape"], about["chunk_grid"]["configuration"]["chunk_shape"]
+
+    def read(start: int, stop: int) -> Samples:
+        (n_rows, *row), (chunk_rows, *_) = layout()
+        start, stop, _step = slice(start, stop).indices(n_rows)
+        stop = max(start, stop)
+        rows = np.empty((stop - start, *row), np.float32)
+        for k in range(start // chunk_rows, -(-stop // chunk_rows)):
+            packed = storage.read(f"{folder}/c/{k}" + "/0" * len(row))
+            chunk = np.frombuffer(blosc.decompress(packed), "<f4").reshape(chunk_rows, *row)
+            at = k * chunk_rows
+            low, high = max(start, at), min(stop, at + chunk_rows)
+            rows[low - start : high - start] = chunk[low - at : high - at]
+        return rows
+
+    return read
