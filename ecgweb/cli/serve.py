@@ -14,7 +14,7 @@ from waitress import create_server
 from processing import limits
 
 from .. import environment
-from ..server import children, startup
+from ..server import broker, children, startup
 
 THREADS = 16  # a download holds one for as long as it streams
 FORM_OVERHEAD_BYTES = 16 << 20
@@ -36,9 +36,9 @@ def run(args: argparse.Namespace) -> int:
         listener = stack.enter_context(_listen(args.host, args.port))
         watched = []
         if not os.environ.get("REDIS_URL"):
-            broker, os.environ["REDIS_URL"] = children.start_broker(environment.data_dir())
-            stack.callback(children.stop, [broker])
-            watched.append(broker)
+            private, os.environ["REDIS_URL"] = broker.start(environment.data_dir())
+            stack.callback(children.stop, [private])
+            watched.append(private)
         startup.start_django()
         startup.check_surroundings()
         startup.migrate()

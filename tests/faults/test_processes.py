@@ -6,6 +6,8 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from ecgweb.server.broker import PROGRAMS
+
 from ..servers import Server, wait_for
 from .scenes import (
     MINUTES,
@@ -66,7 +68,7 @@ def test_the_whole_server_killed(server, api, tmp_path):
 
 
 def test_the_private_broker_killed(server, api, tmp_path):
-    kill([process for process in server.family() if "valkey" in process.name()])
+    kill([process for process in server.family() if process.name() in PROGRAMS])
     assert_one_whole_result(api, server.data, submit(api, tmp_path), 1)
 
 
