@@ -1,4 +1,4 @@
-// What every page does: menus, dialogs, local times, and showing a failed call.
+// What every page does: showing itself once it works, menus, dialogs, local times, and showing a failed call.
 
 import { $, $$, showLocalTimes, toast } from "./dom.js";
 
@@ -26,3 +26,9 @@ window.addEventListener("unhandledrejection", (event) => {
 });
 
 showLocalTimes(document);
+
+// This comes after every module of the page has run: see [data-starting] in templates/base.html.
+document.addEventListener("DOMContentLoaded", () => {
+  delete document.body.dataset.starting;
+  $("[autofocus]")?.focus(); // the browser passes over a field that is hidden
+});

@@ -1,7 +1,7 @@
 // The result under review, and the server's latest word on it.
 
 import { get } from "../common/api.js";
-import { $ } from "../common/dom.js";
+import { $, toast } from "../common/dom.js";
 import { setDefault, state, update } from "./state.js";
 
 export const MOST_LEADS = 12;
@@ -10,7 +10,10 @@ export const jobPath = `/jobs/${$("#review").dataset.job}`;
 export const ask = (route, query, signal) => get(`${jobPath}/${route}`, query, signal);
 
 /** Duration, leads, start time, notes and conclusion: see GET /jobs/{id}/review. */
-export const review = await ask("review");
+export const review = await ask("review").catch((error) => {
+  toast(error.message, "error");
+  throw error;
+});
 
 /** Catches up with the corrections. Whatever watches `revision` is drawn again. */
 export async function refresh() {

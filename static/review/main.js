@@ -31,6 +31,7 @@ startTabs();
 startDialogs();
 startDownloads();
 startSummary();
+delete $("#review").dataset.starting;
 
 // The strip is what the reviewer waits for, so the other charts come after it.
 await firstStrip.catch((error) => toast(error.message, "error"));

@@ -112,8 +112,15 @@ def wait_for_result(page):
     page.wait_for_selector("#review[data-ready]")
 
 
+def pick_files(page, button, files):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name=button, exact=True).click()
+    chooser.value.set_files(files)
+
+
 def assert_accessible(page):
     """axe finds nothing serious."""
+    expect(page.locator("[data-starting]")).to_have_count(0)  # axe skips what is hidden
     violations = Axe().run(page).response["violations"]
     serious = {
         found["id"]: [node["html"][:200] for node in found["nodes"]]

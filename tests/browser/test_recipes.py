@@ -4,7 +4,7 @@ import json
 
 from playwright.sync_api import expect
 
-from .conftest import assert_accessible, wait_for_result
+from .conftest import assert_accessible, pick_files, wait_for_result
 
 
 def settled(page):
@@ -66,9 +66,9 @@ def test_a_recipe_is_imported_offered_at_upload_and_deleted(page, tmp_path):
     good.write_text('{"steps": [{"method": "nlms", "reference": "ax"}]}')
     bad.write_text('{"steps": [{"method": "iir_noch"}]}')
     page.get_by_role("link", name="Recipes").click()
-    page.set_input_files("#file", bad)
+    pick_files(page, "Import…", bad)
     expect(page.locator("#fault")).to_contain_text("Did you mean 'iir_notch'?")
-    page.set_input_files("#file", good)
+    pick_files(page, "Import…", good)
     page.get_by_role("link", name="hum", exact=True).click()
     expect(page.locator("#refusal")).to_contain_text("no reference channel 'ax'")
     page.get_by_role("checkbox", name="mains").check()

@@ -1,5 +1,7 @@
 """A group, from an invitation to a downloaded version."""
 
+import itertools
+
 from playwright.sync_api import expect
 
 from ..files import as_csv, ecg, ecg_csv, unzipped, write_wfdb
@@ -68,7 +70,6 @@ def test_a_group_from_invitation_to_a_downloaded_version(page, browser, server, 
         about = {"Name": "Night study", "Licence": "CC BY 4.0", "Owner": "Sleep lab"}
         answer(editor, "New dataset", "Make the dataset", about)
         expect(editor.get_by_role("heading", name="0 recordings")).to_be_visible()
-        editor.wait_for_load_state()
         drop(editor, [night_folder(tmp_path / "night")])
         expect(editor.locator("#uploads .error")).to_contain_text("letter.pdf")
         expect(editor.get_by_text("5 done", exact=True)).to_be_visible()
@@ -120,12 +121,13 @@ def test_a_group_from_invitation_to_a_downloaded_version(page, browser, server, 
 
 
 def test_the_upload_page_waits_out_a_lost_connection(page):
-    lost = iter([True, False, True])
+    lost = itertools.repeat(True)
     page.route(
         "**/api/v1/tus/*", lambda route: route.abort() if next(lost, False) else route.continue_()
     )
     choose(page, {"night.csv": ecg_csv(10)})
     expect(page.get_by_text("The upload goes on as soon as it does")).to_be_visible()
+    lost = iter([False, True])  # the connection returns, and is lost once more
     wait_for_result(page)
 
 

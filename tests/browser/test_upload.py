@@ -7,12 +7,13 @@ import json
 from playwright.sync_api import expect
 
 from ..files import FS, bare_column, ecg, ecg_csv, write_wfdb
-from .conftest import assert_accessible, wait_for_result
+from .conftest import assert_accessible, pick_files, wait_for_result
 from .strip import beats, download, figure, headline
 
 
 def drop(page, paths):
     """A real drop, as from a file manager."""
+    expect(page.locator("#drop")).to_be_visible()
     box = page.locator("#drop").bounding_box()
     data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
     session = page.context.new_cdp_session(page)
@@ -23,7 +24,7 @@ def drop(page, paths):
 
 def choose(page, files):
     payloads = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
-    page.set_input_files("#files", payloads)
+    pick_files(page, "Choose files", payloads)
 
 
 def test_a_real_holter_record_from_drop_to_download(page, shared_data):
