@@ -64,9 +64,15 @@ def test_it_listens_on_loopback_only_and_guards_its_broker_and_its_folder(server
     assert stat.S_IMODE(server.data.stat().st_mode) == 0o700
 
 
-def test_ctrl_c_stops_everything_and_a_restart_loses_nothing(server, api, tmp_path):
+@pytest.mark.parametrize("are_workers_stuck", [False, True])
+def test_ctrl_c_stops_everything_and_a_restart_loses_nothing(
+    server, api, tmp_path, are_workers_stuck
+):
     id, key = start_long_job(api, tmp_path), (server.data / "secret_key").read_text()
     children = server.family()
+    for child in children:
+        if are_workers_stuck and "worker" in child.cmdline():
+            child.suspend()
     assert server.stop() == 0
     assert "Traceback" not in server.console
     assert not list((server.data / "tmp").iterdir())

@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
         startup.migrate()
         if not args.no_worker:
             workers = children.start_workers()
-            stack.callback(children.stop, workers)
+            stack.callback(children.stop_workers, workers)
             watched += workers
         _serve_in_background(listener)
         _announce(listener)

@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
         return _work(args.queue)
     stopping, workers = children.stop_request(), children.start_workers()
     children.watch(workers, stopping)
-    children.stop(workers)
+    children.stop_workers(workers)
     return 0
 
 

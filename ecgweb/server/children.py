@@ -11,6 +11,8 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+from ..storage import scratch
+
 QUEUES = ("short", "long")
 GRACE_S = 5
 RESTART_PAUSE_S = 2
@@ -58,10 +60,18 @@ class Child:
             self._process.wait(GRACE_S)
         self._signal(signal.SIGKILL)
         self._process.wait()
+        # Its own children hold their locks until they too have gone.
+        deadline = time.monotonic() + GRACE_S
+        while self._signal(0) and time.monotonic() < deadline:
+            time.sleep(0.05)
 
-    def _signal(self, number: int) -> None:
-        with suppress(ProcessLookupError, PermissionError):
+    def _signal(self, number: int) -> bool:
+        """Whether any process of the group was there to get it."""
+        try:
             os.killpg(self._process.pid, number)
+        except (ProcessLookupError, PermissionError):
+            return False
+        return True
 
 
 def stop(children: Sequence[Child]) -> None:
@@ -90,3 +100,9 @@ def start_workers() -> list[Child]:
     # -P: a folder named `processing` where the user happens to stand must not be imported.
     command = [sys.executable, "-P", "-m", "ecgweb", "worker", "--queue"]
     return [Child(f"{queue} worker", [*command, queue]) for queue in QUEUES]
+
+
+def stop_workers(workers: Sequence[Child]) -> None:
+    """One that has to be killed cannot remove its copies of patient data, so that is done here."""
+    stop(workers)
+    scratch.clear_leftovers()

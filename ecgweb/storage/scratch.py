@@ -4,27 +4,34 @@ import fcntl
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
 
-JUST_MADE_S = 2  # a folder is locked a moment after it appears
-
 
 @contextmanager
 def staging() -> Iterator[Path]:
     """An empty folder in the data folder, removed afterwards or, after a crash, by the sweep."""
-    folder = Path(tempfile.mkdtemp(dir=settings.DATA_DIR / "tmp"))
-    lock = os.open(folder, os.O_RDONLY)
+    folder, lock = _locked_folder()
     try:
-        fcntl.flock(lock, fcntl.LOCK_SH)
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
         os.close(lock)
+
+
+def _locked_folder() -> tuple[Path, int]:
+    """Until it is locked, a new folder looks like a leftover. If it is cleared, make another."""
+    while True:
+        folder = Path(tempfile.mkdtemp(dir=settings.DATA_DIR / "tmp"))
+        with suppress(FileNotFoundError):
+            lock = os.open(folder, os.O_RDONLY)
+            fcntl.flock(lock, fcntl.LOCK_SH)
+            if folder.exists():
+                return folder, lock
+            os.close(lock)
 
 
 def clear_leftovers() -> None:
@@ -34,7 +41,6 @@ def clear_leftovers() -> None:
             lock = os.open(folder, os.O_RDONLY)
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                if time.time() - folder.stat().st_mtime > JUST_MADE_S:
-                    shutil.rmtree(folder, ignore_errors=True)
+                shutil.rmtree(folder, ignore_errors=True)
             finally:
                 os.close(lock)

@@ -1,3 +1,4 @@
+import fcntl
 import os
 from datetime import timedelta
 
@@ -95,8 +96,23 @@ def test_a_removal_that_fails_or_is_held_for_a_backup_is_done_later(job, data_di
 def test_scratch_space_in_use_is_told_from_a_leftover(data_dir):
     (data_dir / "tmp/left").mkdir()
     with storage.staging() as used:
-        for folder in (used, data_dir / "tmp/left"):
-            os.utime(folder, (0, 0))
+        scratch.clear_leftovers()
+        assert list((data_dir / "tmp").iterdir()) == [used]
+
+
+@pytest.mark.parametrize(("module", "step"), [(os, "open"), (fcntl, "flock")])
+def test_scratch_space_that_is_swept_before_it_is_locked_is_made_again(
+    data_dir, monkeypatch, module, step
+):
+    real = getattr(module, step)
+
+    def after_a_sweep(*args):
+        monkeypatch.setattr(module, step, real)
+        scratch.clear_leftovers()
+        return real(*args)
+
+    monkeypatch.setattr(module, step, after_a_sweep)
+    with storage.staging() as used:
         scratch.clear_leftovers()
         assert list((data_dir / "tmp").iterdir()) == [used]
 
