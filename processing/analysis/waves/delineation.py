@@ -15,7 +15,7 @@ from ..grid import FRAMES_PER_CELL
 from ..leads.reading import Reading
 from ..model.layout import FRAME, Floats, working_place
 from ..model.network import network, sigmoid
-from ..series import Ints, Mask, expand, gather, smooth
+from ..series import Ints, expand, gather, smooth
 from . import layout
 from .layout import ATRIAL_FIBRILLATION, MASKS, QRS, TO_T_END, TO_T_PEAK, P
 
@@ -33,7 +33,10 @@ SPREAD_REACH = 12
 # places in the development patients, 99 in 100 are taller than this share of the lead's range.
 LEAST_P_HEIGHT = 0.015
 MOST_NOISE = 0.9  # over the signal, in RMS; a P or T wave is far smaller than the signal
-QRS_ENDS, T_END = slice(2, 4), 5  # of WAVE_POINTS
+# A P wave starts in its first lead and ends in its last, but the network marks a wave between the
+# leads' own. This many spreads further out undo that, against the marks of both ludb and qtdb.
+P_WIDENING = 0.5
+P_ONSET, P_END, QRS_ENDS, T_END = 0, 1, slice(2, 4), 5  # of WAVE_POINTS
 
 
 @dataclass(frozen=True)
@@ -42,14 +45,23 @@ class Waves:
 
     points: Floats  # (beats, WAVE_POINTS) from the middle of each QRS; NaN where none was found
     spread: Floats  # of each of them
-    visible: Mask  # whether each one's wave can be made out in some lead
+    lead_counts: Ints  # in how many leads each one's wave can be made out
     p_wave: Floats  # the probability at each sample
     p_waves: spans.Spans  # all of them, conducted or not
     atrial_fibrillation: Floats  # a logit for each frame
 
     @property
     def sure_points(self) -> Floats:
-        return np.where(self.visible & (self.spread <= MOST_SPREAD), self.points, np.nan)
+        return np.where((self.lead_counts > 0) & (self.spread <= MOST_SPREAD), self.points, np.nan)
+
+    @property
+    def over_all_leads(self) -> Floats:
+        """`sure_points`, with each P wave that several leads show widened to take them all in."""
+        points, outwards = self.sure_points, P_WIDENING * self.spread * (self.lead_counts > 1)
+        room = points[:, QRS_ENDS.start] - points[:, P_END]
+        points[:, P_ONSET] -= outwards[:, P_ONSET]
+        points[:, P_END] += np.fmin(outwards[:, P_END], room)
+        return points
 
 
 def delineate(readings: Sequence[Reading], detections: Detections) -> Waves:
@@ -73,9 +85,9 @@ def delineate(readings: Sequence[Reading], detections: Detections) -> Waves:
         for mask, column in zip((P, P, QRS, QRS, TO_T_PEAK, TO_T_END), points.T, strict=True)
     ]
     points = (points + (at - middles)[:, None]).astype(np.float32)
-    visible = _visible(readings, middles[:, None] + points[:, :2], detections.frames)
+    counts = _lead_counts(readings, middles[:, None] + points[:, :2], detections.frames)
     return Waves(
-        points, np.column_stack(spread), visible, masks[P], p_waves, out[ATRIAL_FIBRILLATION]
+        points, np.column_stack(spread), counts, masks[P], p_waves, out[ATRIAL_FIBRILLATION]
     )
 
 
@@ -98,22 +110,22 @@ def _inputs(readings: Sequence[Reading], detections: Detections) -> Floats:
     return np.hstack([pooled, layout.beat_inputs(detections.beats, len(pooled))])
 
 
-def _visible(readings: Sequence[Reading], p_ends: Floats, frames: Ints) -> Mask:
+def _lead_counts(readings: Sequence[Reading], p_ends: Floats, frames: Ints) -> Ints:
     """(beats, WAVE_POINTS), given the places of each beat's P onset and end."""
     along = np.linspace(0, 1, 7)
     onsets, offsets = np.nan_to_num(p_ends).T[..., None]
     at = (onsets + (offsets - onsets) * along).astype(np.int64)
-    visible = np.zeros((len(frames), len(MOST_SPREAD)), bool)
-    visible[:, QRS_ENDS] = True
+    counts = np.zeros((len(frames), len(MOST_SPREAD)), np.int64)
+    counts[:, QRS_ENDS] = len(readings)
     for reading in readings:
         mv = (reading.lead.take(at, mode="clip") + reading.lead.take(at + 1, mode="clip")) / 2
         height_mv = np.ptp(mv - (mv[:, -1:] - mv[:, :1]) * along, axis=1)
         quiet = (reading.noise_ratio[frames] < MOST_NOISE) & reading.live[frames]
         least_mv = LEAST_P_HEIGHT * reading.ranges_mv[frames // FRAMES_PER_CELL]
         tall = height_mv > least_mv + reading.muscle_mv[frames]
-        visible[:, :2] |= (quiet & tall)[:, None]
-        visible[:, -2:] |= quiet[:, None]
-    return visible
+        counts[:, :2] += (quiet & tall)[:, None]
+        counts[:, -2:] += quiet[:, None]
+    return counts
 
 
 def _around(mask: Floats, at: Ints, before: int, after: int) -> Floats:
@@ -146,6 +158,5 @@ def _conducted(mask: Floats, p_waves: spans.Spans, at: Ints, onset: Floats) -> F
 
 
 def _spread(mask: Floats, places: Floats) -> Floats:
-
     rows = gather(mask, np.nan_to_num(places).astype(np.int64), SPREAD_REACH, SPREAD_REACH)
     return (rows * (1 - rows)).sum(axis=1)

@@ -3,7 +3,7 @@
 Noise moves each beat's boundary its own way, so the mean over beats of like shape and timing is
 nearer the truth. A boundary goes to that mean only as far as noise explains the differences between
 the beats, as in a Wiener filter. So it stays put in quiet signal, and where QT changes by far more
-than noise would move it. P waves are never moved: they need not keep step with the QRS at all.
+than noise would move it. P waves are left alone: they need not keep step with the QRS at all.
 """
 
 from collections.abc import Sequence
@@ -26,8 +26,8 @@ TINY = 1e-4
 
 
 def steadied(waves: Waves, readings: Sequence[Reading], beats: Positions) -> Floats:
-    """In place of `waves.sure_points`. What is NaN there stays so. `beats` are in frames."""
-    points, at = waves.sure_points, working_place(beats).round().astype(np.int64)
+    """In place of `waves.over_all_leads`. What is NaN there stays so. `beats` are in frames."""
+    points, at = waves.over_all_leads, working_place(beats).round().astype(np.int64)
     if len(beats) < 2:
         return points
     frames = at // FRAME

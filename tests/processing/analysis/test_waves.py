@@ -69,13 +69,38 @@ def test_a_t_wave_that_is_lost_in_noise_has_no_end():
 BEATS_S = np.arange(1.0, 90)
 
 
-def in_noise(rms_mv, pr_longer_s=0, qt_longer_s=0, at_s=BEATS_S):
-    """The boundaries found in a heart whose P and T waves lie as far out as is asked."""
+def lead(rms_mv=0.008, pr_longer_s=0, qt_longer_s=0, at_s=BEATS_S, p_mv=0.15, t_mv=0.3):
+    """A lead whose P and T waves lie as far out, and are as tall, as is asked."""
     mv = np.zeros((round((at_s[-1] + 1) * FS), 1))
     mv += waves(mv, at_s, 0.011, 1.2) - waves(mv, at_s + 0.028, 0.009, 0.25)
-    mv += waves(mv, at_s - 0.16 - pr_longer_s, 0.022, 0.15)
-    mv += waves(mv, at_s + 0.27 + qt_longer_s, 0.045, 0.3)
-    return offsets_ms(run(mv + band_noise(mv, 1, 40, rms_mv)))
+    mv += waves(mv, at_s - 0.16 - pr_longer_s, 0.022, p_mv)
+    mv += waves(mv, at_s + 0.27 + qt_longer_s, 0.045, t_mv)
+    return mv + band_noise(mv, 1, 40, rms_mv)
+
+
+def in_noise(rms_mv, **options):
+    return offsets_ms(run(lead(rms_mv, **options)))
+
+
+def usual_ms(*leads):
+    return np.nanmedian(offsets_ms(run(np.hstack(leads))), axis=0)
+
+
+def test_a_p_wave_starts_in_its_first_lead_and_ends_in_its_last():
+    early, late = lead(pr_longer_s=0.02), lead()
+    outermost = [usual_ms(early)[0], usual_ms(late)[1]]
+    assert usual_ms(early, late)[:2] == pytest.approx(outermost, abs=6)
+
+
+def test_a_lead_with_no_p_wave_does_not_widen_that_of_another():
+    assert usual_ms(lead(), lead(p_mv=0))[:2] == pytest.approx(usual_ms(lead())[:2], abs=3)
+
+
+def test_a_widened_p_wave_does_not_push_the_qrs_onset():
+    close = lead(pr_longer_s=-0.095)
+    alone, both = usual_ms(close), usual_ms(close, close)
+    assert both[0] < alone[0] - 2
+    assert both[1] <= both[2] == pytest.approx(alone[2], abs=0.1)
 
 
 def step_ms(offsets, later):
