@@ -95,6 +95,8 @@ class Boundaries:
 
     peaks: NDArray[np.int64]  # sorted R peaks
     offsets_ms: NDArray[np.float16]  # (beats, WAVE_POINTS) from the R peak; NaN if absent or unsure
+    # Whether each T wave's end is indistinct. Empty in a result that was stored without this.
+    indistinct_t: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
 
     def at(self, peaks: NDArray[np.int64], fs: float) -> NDArray[np.float64]:
         """(beats, WAVE_POINTS) in samples, for any R peaks. NaN for a beat that was not found."""

@@ -30,7 +30,16 @@ from .detection import TOLERANCE_S, Ints, pairs
 NEUROKIT_NAMES = ("P_Onsets", "P_Offsets", "R_Onsets", "R_Offsets", "T_Peaks", "T_Offsets")
 INTERVALS = {"PR": (0, 2), "QRS": (2, 3), "QT": (2, 5)}
 FAR_MS = 50
-Delineator = Callable[[Array, float], tuple[Ints, Array]]  # the beats, and their WAVE_POINTS
+
+
+@dataclass(frozen=True)
+class Found:
+    peaks: Ints
+    points: Array  # (beats, WAVE_POINTS)
+    qt_in_doubt: bool = False
+
+
+Delineator = Callable[[Array, float], Found]
 
 
 @dataclass(frozen=True)
@@ -39,17 +48,19 @@ class Errors:
 
     ms: Array  # a row for each marked beat; NaN where the mark is absent or was not found
     marks: Ints  # how many the cardiologists made
+    qt_in_doubt: bool
 
     def found(self, column: int) -> Array:
         return self.ms[np.isfinite(self.ms[:, column]), column]
 
 
-def ours(mv: Array, fs: float) -> tuple[Ints, Array]:
+def ours(mv: Array, fs: float) -> Found:
     result = process(Recording.from_array(mv, fs), threads=1)
-    return result.r_peaks, np.column_stack([result.waves[name] for name in WAVE_POINTS])
+    points = np.column_stack([result.waves[name] for name in WAVE_POINTS])
+    return Found(result.r_peaks, points, bool(result.metrics["intervals"]["qt_ms"]["doubt"]))
 
 
-def neurokit(method: str, mv: Array, fs: float) -> tuple[Ints, Array]:
+def neurokit(method: str, mv: Array, fs: float) -> Found:
     import neurokit2
 
     with warnings.catch_warnings(action="ignore"):
@@ -58,9 +69,9 @@ def neurokit(method: str, mv: Array, fs: float) -> tuple[Ints, Array]:
         try:
             found = neurokit2.ecg_delineate(lead, peaks, fs, method=method)[1]
         except ValueError:  # it found too few beats
-            return peaks, np.full((len(peaks), len(NEUROKIT_NAMES)), np.nan)
+            return Found(peaks, np.full((len(peaks), len(NEUROKIT_NAMES)), np.nan))
     columns = [[*found[f"ECG_{name}"], *[np.nan] * len(peaks)] for name in NEUROKIT_NAMES]
-    return peaks, np.array([column[: len(peaks)] for column in columns], float).T
+    return Found(peaks, np.array([column[: len(peaks)] for column in columns], float).T)
 
 
 def marked(path: Path, ending: str) -> tuple[Ints, Array]:
@@ -88,15 +99,15 @@ def unseen(data: Path, fold: int) -> Network:
 def errors_ms(data: Path, database: str, path: Path, delineator: Delineator) -> Errors:
     record = databases.read(data, database, path)
     beats, truth = marked(path, "ii" if database == "ludb" else "q1c")
-    peaks, points = delineator(record.mv[:, [1]] if database == "ludb" else record.mv, record.fs)
-    true, found = pairs(beats, peaks, TOLERANCE_S * record.fs)
+    found = delineator(record.mv[:, [1]] if database == "ludb" else record.mv, record.fs)
+    true, own = pairs(beats, found.peaks, TOLERANCE_S * record.fs)
     error = np.full_like(truth, np.nan)
-    error[true] = (points[found] - truth[true]) * 1000 / record.fs
+    error[true] = (found.points[own] - truth[true]) * 1000 / record.fs
     error, truth = (
         np.c_[columns, np.diff(columns[:, list(INTERVALS.values())])[..., 0]]
         for columns in (error, truth)
     )
-    return Errors(error, np.isfinite(truth).sum(axis=0))
+    return Errors(error, np.isfinite(truth).sum(axis=0), found.qt_in_doubt)
 
 
 def cross_validated(data: Path, database: str) -> Iterator[Errors]:
@@ -120,6 +131,16 @@ def table(database: str, systems: dict[str, list[Errors]]) -> Iterator[str]:
     yield f"| Patients whose QT is over {FAR_MS} ms out | | {' | '.join(cells)} |"
 
 
+def doubts(records: list[Errors]) -> Iterator[str]:
+    """How far out a patient's QT is where ECGWeb doubts it, and where it does not."""
+    yield f"\n| QT | Patients | Over {FAR_MS} ms out | Mean error, ms |\n|---|--:|--:|--:|"
+    for name, in_doubt in (("In doubt", True), ("Not in doubt", False)):
+        qt = [record.found(-1) for record in records if record.qt_in_doubt == in_doubt]
+        out_ms = np.abs([np.median(errors) for errors in qt if len(errors)])
+        mean = f"{out_ms.mean():.0f}" if len(out_ms) else ""
+        yield f"| {name} | {len(out_ms)} | {(out_ms > FAR_MS).sum()} | {mean} |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True, metavar="DIR")
@@ -135,7 +156,7 @@ def main() -> None:
                 name: [errors_ms(args.data, database, path, system) for path in paths]
                 for name, system in {"ECGWeb": ours, **peers}.items()
             }
-        print(*table(database, systems), sep="\n")
+        print(*table(database, systems), *doubts(systems["ECGWeb"]), sep="\n")
 
 
 if __name__ == "__main__":

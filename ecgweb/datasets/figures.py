@@ -53,6 +53,11 @@ def _interval(key: str, title: str, plotted: bool = False) -> Column:
     return Column(key, title, "ms", 0, median, plotted, basic=False)
 
 
+def _qt_in_doubt(metrics: Metrics) -> int | None:
+    qt = metrics["intervals"]["qt_ms"] if metrics.get("intervals") else {}
+    return int(bool(qt["doubt"])) if "doubt" in qt and qt["beats"] else None
+
+
 def _st_episodes(metrics: Metrics) -> int | None:
     return metrics["st"]["episodes"] if metrics.get("st") else None
 
@@ -95,6 +100,7 @@ COLUMNS = (
     Column(
         "error_uv", "Error bound", "µV", 0, _over_leads("error_bound", "median_uv"), basic=False
     ),
+    Column("qt_in_doubt", "QT in doubt", "0 or 1", 0, _qt_in_doubt, basic=False),
 )
 BASIC_KEYS = [column.key for column in COLUMNS if column.basic]
 KEYS = BASIC_KEYS + [column.key for column in COLUMNS if not column.basic]

@@ -119,7 +119,8 @@ def describe_beats(
     offsets = steadied(waves, [lead.reading for lead in leads], detections.beats)
     points = grid.place_of(beats + offsets / FRAME)
     features = beat_features(leads, detections, waves, spikes, grid)
-    return BlockBeats(place(leads, detections, grid), features, points), spikes
+    peaks = place(leads, detections, grid)
+    return BlockBeats(peaks, features, points, waves.indistinct_t), spikes
 
 
 def _axis(signal: Recording, name: str, grid: Grid, first: int, last: int) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,7 @@ NAMES = {
     "qtc_fridericia_ms": "QTc (Fridericia)",
     "qtc_bazett_ms": "QTc (Bazett)",
 }
+OF_T_END = ("qt_ms", "qtc_fridericia_ms", "qtc_bazett_ms")
 NOT_MEASURED = 0
 BEAT_S = (-0.2, 0.4)  # about the R peak: the usual reach of the P and T waves
 RATE_MEMORY_S = 60  # QT takes a minute or two to follow a change of rate
@@ -30,6 +31,8 @@ FEWEST_GROUPS = 3
 QT_JUMP_MS, MOST_QT_JUMPS = 40, 0.1
 CHUNK_BEATS = 1 << 14
 
+Doubt = Literal["unsteady", "indistinct"]
+
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
@@ -38,32 +41,44 @@ class Intervals:
     fs: float
     samples: NDArray[np.int64]
     ms: dict[str, NDArray[np.int16]]  # by the keys of NAMES
+    indistinct_t: NDArray[np.bool_]
 
     @classmethod
     def of(cls, rhythm: Rhythm, quality: Quality, boundaries: Boundaries) -> Intervals:
         """Only normal beats are measured, and only where some lead is graded good."""
         ms = {key: np.zeros(len(rhythm.samples), np.int16) for key in NAMES}
+        indistinct_t = np.zeros(len(rhythm.samples), np.bool_)
         good = np.minimum.reduce(list(quality.grades.T)) == Grade.GOOD
         for first in range(0, len(rhythm.samples) if len(boundaries.peaks) else 0, CHUNK_BEATS):
             part = slice(first, first + CHUNK_BEATS)
-            for key, values in _measure(rhythm, part, good, boundaries).items():
+            index, same = nearest(boundaries.peaks, rhythm.samples[part], SAME_BEAT_S * rhythm.fs)
+            offsets_ms = boundaries.offsets_ms.take(index, axis=0).astype(np.float32)
+            offsets_ms[~same] = np.nan
+            for key, values in _measure(rhythm, part, good, offsets_ms).items():
                 ms[key][part] = np.rint(np.fmax(values, NOT_MEASURED))
-        return cls(rhythm.fs, rhythm.samples, ms)
+            if len(boundaries.indistinct_t):
+                indistinct_t[part] = boundaries.indistinct_t[index]
+        return cls(rhythm.fs, rhythm.samples, ms, indistinct_t)
 
     def within(self, start: int, stop: int) -> Intervals:
         part = slice(*np.searchsorted(self.samples, [start, stop]))
-        return Intervals(self.fs, self.samples[part], {k: v[part] for k, v in self.ms.items()})
+        ms = {key: values[part] for key, values in self.ms.items()}
+        return Intervals(self.fs, self.samples[part], ms, self.indistinct_t[part])
 
     def summary(self) -> dict[str, dict[str, Any]]:
-        """Each interval's median and range, and the number of beats behind them."""
-        return {key: self._figures(values) for key, values in self.ms.items()}
+        """Each interval's median and range, the number of beats behind them, and any doubt."""
+        doubts = dict.fromkeys(OF_T_END, self.t_end_doubt)
+        return {key: self._figures(ms) | {"doubt": doubts.get(key)} for key, ms in self.ms.items()}
 
     @property
-    def is_qt_steady(self) -> bool:
-        """False where the end of T is put now here, now there, as on a flat or biphasic wave."""
-        qt = self.ms["qt_ms"]
-        jumps = np.abs(np.diff(qt[qt != NOT_MEASURED])) > QT_JUMP_MS
-        return bool(jumps.sum() <= MOST_QT_JUMPS * len(jumps))
+    def t_end_doubt(self) -> Doubt | None:
+        """The end of a flat or biphasic T wave can jump about, or be wrong in every beat alike."""
+        is_measured = self.ms["qt_ms"] != NOT_MEASURED
+        jumps = np.abs(np.diff(self.ms["qt_ms"][is_measured])) > QT_JUMP_MS
+        if jumps.sum() > MOST_QT_JUMPS * len(jumps):
+            return "unsteady"
+        indistinct = np.count_nonzero(self.indistinct_t & is_measured)
+        return "indistinct" if 2 * indistinct > np.count_nonzero(is_measured) else None
 
     def _figures(self, values: NDArray[np.int16]) -> dict[str, Any]:
         """The range is of the medians of groups of beats, so one misplaced mark does not set it."""
@@ -95,16 +110,14 @@ def median_ms(measured: NDArray[np.int16]) -> int:
 
 
 def _measure(
-    rhythm: Rhythm, part: slice, good: NDArray[np.bool_], boundaries: Boundaries
+    rhythm: Rhythm, part: slice, good: NDArray[np.bool_], offsets_ms: NDArray[np.float32]
 ) -> dict[str, NDArray[np.floating]]:
     """The intervals of some beats, with NaN for those that do not count."""
     samples = rhythm.samples[part]
-    index, counts = nearest(boundaries.peaks, samples, SAME_BEAT_S * rhythm.fs)
-    counts &= rhythm.labels[part] == "N"
+    counts = rhythm.labels[part] == "N"
     for reach_s in BEAT_S:
         counts &= good.take((samples / rhythm.fs + reach_s).astype(int), mode="clip")
-    offsets = boundaries.offsets_ms.take(index, axis=0).astype(np.float32)
-    at = dict(zip(WAVE_POINTS, offsets.T, strict=True))
+    at = dict(zip(WAVE_POINTS, offsets_ms.T, strict=True))
     onset = np.where(counts, at["qrs_onset"], np.nan)
     qt, rr_s = at["t_offset"] - onset, _preceding_rr_s(rhythm, part)
     unconducted = spans.contains(rhythm.irregular, samples)

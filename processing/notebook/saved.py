@@ -43,7 +43,7 @@ PARTS = {  # each attribute of a result that is stored as arrays named "part.fie
         Episodes,
         ("af", "svt", "vt", "av_block", "paced", "p_waves", "flutter", "reviewed", "analysed"),
     ),
-    "boundaries": (Boundaries, ("peaks", "offsets_ms")),
+    "boundaries": (Boundaries, ("peaks", "offsets_ms", "indistinct_t")),
     "st_levels": (StLevels, ("window_s", "peaks", "uv", "distorted")),
 }
 REFERENCE_FIELDS = ("name", "unit", "fs", "n_samples", "is_motion")

@@ -13,7 +13,7 @@ from processing.formats.exports.edf import as_recorded
 from processing.formats.labels import TWELVE_LEADS
 from processing.lab.synthetic import synthetic_ecg
 
-from ..processing.waves import st_shift_mv
+from ..processing.waves import st_shift_mv, with_flat_t_waves
 from ..servers import Server
 from .conftest import PASSWORD, assert_accessible, wait_for_result, watched_context
 from .strip import after_drawing, download, figure, finding, headline
@@ -79,6 +79,7 @@ def test_marks_band_and_trends_of_a_recording_with_an_st_episode(page):
 
     page.get_by_role("tab", name="Intervals and ST").click()
     expect(page.locator("#measured-beat .js-plotly-plot")).to_have_count(2)
+    expect(page.locator("#qt-doubt")).to_be_hidden()
     episode = page.locator("#st-episodes tbody tr")
     expect(episode).to_contain_text(re.compile("V5.*\N{MINUS SIGN}0[.](19|2[01])"))
     peak = after_drawing(page, episode.get_by_role("button").last.click)
@@ -94,6 +95,14 @@ def test_marks_band_and_trends_of_a_recording_with_an_st_episode(page):
     assert "Error band" not in figure(page)["traces"]
     page.get_by_role("tab", name="Intervals and ST").click()
     expect(page.locator("#st-distorted")).to_be_visible()
+
+
+def test_flat_t_waves_put_qt_in_doubt(page):
+    upload(page, Recording.from_array(with_flat_t_waves(synthetic_ecg(40, FS)), FS))
+    expect(finding(page, "qtc")).to_contain_text("The end of T is indistinct: check it")
+    page.get_by_role("tab", name="Intervals and ST").click()
+    expect(page.locator("#qt-doubt")).to_be_visible()
+    expect(page.locator("#qt-doubt")).to_contain_text("The end of T is indistinct, so QT")
 
 
 def test_a_resting_ecg_opens_in_three_rows_of_four(page):

@@ -43,6 +43,15 @@ def faultless(signal, beats, grades=None, cautions=()):
     return with_known_waves(result, cautions)
 
 
+def with_flat_t_waves(truth):
+    """The samples of a synthetic ECG, with T waves of a tenth of their height."""
+    mv, fs = truth.recording.samples().copy(), truth.recording.fs
+    gain = np.interp(np.arange(round(0.5 * fs)) / fs, [0.07, 0.11, 0.46, 0.5], [1, 0.1, 0.1, 1])
+    for peak in truth.beats.samples:
+        mv[peak : peak + len(gain)] *= gain[: len(mv) - peak, None]
+    return mv
+
+
 def st_shift_mv(beats, fs, n_samples, start_s, stop_s, mv):
     """A shift from the J point to the T wave, in the beats of a span."""
     shift = np.zeros(n_samples)

@@ -245,6 +245,9 @@ class Interval(BaseModel):
     min_at_s: float | None
     max_at_s: float | None
     beats: int
+    doubt: Literal["unsteady", "indistinct"] | None = Field(
+        default=None, description="Of QT and QTc: why the end of T may be far out"
+    )
 
 
 class StEpisode(BaseModel):

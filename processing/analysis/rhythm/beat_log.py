@@ -23,26 +23,31 @@ class BlockBeats:
     peaks: Peaks
     features: Floats  # (beats, features)
     wave_points: NDArray[np.float64]  # (beats, WAVE_POINTS)
+    indistinct_t: Mask
 
     def moved(self, by: int, start: int, stop: int) -> "BlockBeats":
         """Later by so many samples, and only those that then lie between `start` and `stop`."""
         up, down = self.peaks.up + by, self.peaks.down + by
         own = (up > start) & (up < stop)
         peaks = replace(self.peaks, up=up[own], down=down[own])
-        return BlockBeats(peaks, self.features[own], self.wave_points[own] + by)
+        points = self.wave_points[own] + by
+        return BlockBeats(peaks, self.features[own], points, self.indistinct_t[own])
 
 
 @dataclass(frozen=True)
 class Candidates:
     peaks: Ints
     waves_ms: NDArray[np.float16]  # (beats, WAVE_POINTS) from the peak
+    indistinct_t: Mask
     opinions: NDArray[np.uint8]  # (outputs of the classifier, beats): probabilities of CERTAIN
 
     def probability(self, output: int) -> Floats:
         return self.opinions[output] / np.float32(CERTAIN)
 
     def only(self, kept: Mask) -> "Candidates":
-        return Candidates(self.peaks[kept], self.waves_ms[kept], self.opinions[:, kept])
+        return Candidates(
+            self.peaks[kept], self.waves_ms[kept], self.indistinct_t[kept], self.opinions[:, kept]
+        )
 
 
 class BeatLog:
@@ -50,8 +55,7 @@ class BeatLog:
         self._signal, self._classifier = signal, Classifier()
         self._upward: bool | None = None
         self._latest = -(2**40)
-        # A bytearray grows in place, where joining a list of arrays would hold them twice.
-        self._peaks, self._waves_ms, self._opinions = bytearray(), bytearray(), bytearray()
+        self._empty()
 
     def add(self, beats: BlockBeats) -> None:
         if not len(beats.features):
@@ -66,6 +70,7 @@ class BeatLog:
         points[(points < 0) | (points > self._signal.n_samples - 1)] = np.nan
         self._peaks += peaks[kept].astype(np.int64).tobytes()
         self._waves_ms += ((points - peaks[kept, None]) * 1000 / fs).astype(np.float16).tobytes()
+        self._indistinct_t += beats.indistinct_t[kept].tobytes()
         self._keep(self._classifier.add(beats.features[kept]))
 
     def finish(self) -> Candidates:
@@ -74,10 +79,16 @@ class BeatLog:
         found = Candidates(
             np.frombuffer(self._peaks, np.int64),
             np.frombuffer(self._waves_ms, np.float16).reshape(-1, len(WAVE_POINTS)),
+            np.frombuffer(self._indistinct_t, np.bool_),
             np.frombuffer(self._opinions, np.uint8).reshape(-1, len(last)).T,
         )
-        self._peaks, self._waves_ms, self._opinions = bytearray(), bytearray(), bytearray()
+        self._empty()
         return found
+
+    def _empty(self) -> None:
+        # A bytearray grows in place, where joining a list of arrays would hold them twice.
+        self._peaks, self._opinions = bytearray(), bytearray()
+        self._waves_ms, self._indistinct_t = bytearray(), bytearray()
 
     def _keep(self, probabilities: Floats) -> None:
         self._opinions += (CERTAIN * probabilities.T).round().astype(np.uint8).tobytes()

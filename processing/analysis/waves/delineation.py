@@ -15,7 +15,7 @@ from ..grid import FRAMES_PER_CELL
 from ..leads.reading import Reading
 from ..model.layout import FRAME, Floats, working_place
 from ..model.network import network, sigmoid
-from ..series import Ints, expand, gather, smooth
+from ..series import Ints, Mask, expand, gather, smooth
 from . import layout
 from .layout import ATRIAL_FIBRILLATION, MASKS, QRS, TO_T_END, TO_T_PEAK, P
 
@@ -36,6 +36,9 @@ MOST_NOISE = 0.9  # over the signal, in RMS; a P or T wave is far smaller than t
 # A P wave starts in its first lead and ends in its last, but the network marks a wave between the
 # leads' own. This many spreads further out undo that, against the marks of both ludb and qtdb.
 P_WIDENING = 0.5
+# Beyond this spread a T end is still reported, but a QT that rests on such ends is in doubt. In
+# cross-validation, that is so of nine in ten of the QTs that are over 50 ms out.
+DISTINCT_T_SPREAD = 1.4
 P_ONSET, P_END, QRS_ENDS, T_END = 0, 1, slice(2, 4), 5  # of WAVE_POINTS
 
 
@@ -62,6 +65,11 @@ class Waves:
         points[:, P_ONSET] -= outwards[:, P_ONSET]
         points[:, P_END] += np.fmin(outwards[:, P_END], room)
         return points
+
+    @property
+    def indistinct_t(self) -> Mask:
+        """Whether each T wave fades out, or could as well end at another place."""
+        return self.spread[:, T_END] > DISTINCT_T_SPREAD
 
 
 def delineate(readings: Sequence[Reading], detections: Detections) -> Waves:

@@ -48,13 +48,13 @@ def qtc(review: Review) -> Finding:
     median, qrs = figures["median"], intervals["qrs_ms"]["median"]
     text = f"Median {median} ms by Fridericia, from {figures['min']} to {figures['max']} ms"
     text += f", over {counted(figures['beats'], 'normal beat')}."
-    is_steady = not review.waves or review.waves.intervals.is_qt_steady
-    doubt = "" if is_steady else " The end of T is unsteady: check it on the strip."
+    doubt = review.waves.intervals.t_end_doubt if review.waves else None
+    caution = f" The end of T is {doubt}: check it on the strip." if doubt else ""
     if median < LONG_QTC_MS:
-        return Finding("qtc", "QTc", text + doubt)
-    text += f" {'Prolonged' if is_steady else 'Possibly prolonged'}, with a QRS of {qrs} ms.{doubt}"
+        return Finding("qtc", "QTc", text + caution)
+    text += f" {'Possibly prolonged' if doubt else 'Prolonged'}, with a QRS of {qrs} ms.{caution}"
     gravity = "very_long_qtc" if median >= VERY_LONG_QTC_MS else "long_qtc"
-    brief = f"QTc {median} ms" if is_steady else f"QTc possibly {median} ms"
+    brief = f"QTc possibly {median} ms" if doubt else f"QTc {median} ms"
     return Finding("qtc", "QTc", text, gravity=gravity, brief=brief)
 
 

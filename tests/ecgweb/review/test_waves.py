@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from ...files import as_csv, ecg
+from ...processing.waves import with_flat_t_waves
 from .conftest import Reviewer
 
 
@@ -82,3 +83,11 @@ def test_the_dataset_table_has_the_new_figures_and_its_csv_only_if_asked(team):
     assert list(basic)[-1] == "corrections"
     assert list(every)[: len(basic)] == list(basic)
     assert int(every["qtc_bazett_ms"]) == qtc_ms["median"]
+
+
+def test_a_qt_in_doubt_is_so_in_the_metrics_the_findings_and_the_dataset_table(team):
+    team.add()
+    flat = Reviewer(team.owner, team.add({"flat.csv": as_csv(with_flat_t_waves(ecg(30)))}))
+    assert flat.get("/metrics", start=5)["intervals"]["qt_ms"]["doubt"] == "indistinct"
+    assert "The end of T is indistinct" in str(flat.get("/findings"))
+    assert [row["figures"]["qt_in_doubt"] for row in team.rows(sort="qt_in_doubt")] == [0, 1]

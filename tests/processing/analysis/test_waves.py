@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from processing.analysis import stage
 from processing.result import WAVE_POINTS
 
 from .support import FS, band_noise, during, heart, laid, run, sinus, waves
@@ -101,6 +102,30 @@ def test_a_widened_p_wave_does_not_push_the_qrs_onset():
     alone, both = usual_ms(close), usual_ms(close, close)
     assert both[0] < alone[0] - 2
     assert both[1] <= both[2] == pytest.approx(alone[2], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("t_mv", "qt_longer_s", "u_mv", "doubt"),
+    [
+        (0.3, 0, 0, None),
+        (-0.3, 0, 0, None),
+        (0.4, 0.1, 0, None),
+        (0.04, 0, 0, "indistinct"),
+        (0.15, 0, 0.1, "indistinct"),
+    ],
+)
+def test_a_flat_or_humped_t_wave_puts_qt_in_doubt(t_mv, qt_longer_s, u_mv, doubt):
+    mv = lead(t_mv=t_mv, qt_longer_s=qt_longer_s)
+    qt = run(mv + waves(mv, BEATS_S + 0.39, 0.045, u_mv)).metrics["intervals"]["qt_ms"]
+    assert (qt["doubt"], qt["beats"] > 45) == (doubt, True)
+
+
+def test_each_beat_keeps_its_own_doubt_across_blocks(monkeypatch):
+    monkeypatch.setattr(stage, "BLOCK_CELLS", (25, 25))
+    flat = BEATS_S % 7 == 0
+    indistinct = run(lead(t_mv=np.where(flat, 0.02, 0.3))).boundaries.indistinct_t
+    assert indistinct[flat].all()
+    assert indistinct[~flat].mean() < 0.05
 
 
 def step_ms(offsets, later):

@@ -13,12 +13,12 @@ from .series import FS, rhythm_of
 OFFSETS_MS = [-200, -100, -40, 50, 280, 360]  # PR 160, QRS 90, QT 400
 
 
-def measured(rhythm, change=lambda offsets: None, grades=None):
+def measured(rhythm, change=lambda offsets: None, grades=None, **options):
     offsets = np.tile(np.array(OFFSETS_MS, np.float16), (len(rhythm.samples), 1))
     change(offsets)
     good = np.zeros((rhythm.stop // FS + 1, 2), np.uint8)
     quality = Quality(good if grades is None else grades, good, rhythm.unreadable)
-    return Intervals.of(rhythm, quality, Boundaries(rhythm.samples, offsets))
+    return Intervals.of(rhythm, quality, Boundaries(rhythm.samples, offsets, **options))
 
 
 def medians(intervals):
@@ -80,6 +80,25 @@ def test_the_range_shows_a_lasting_change_and_not_a_stray_mark():
     assert 300 < qt["max_at_s"] < 345
     span = found.within(300 * FS, 345 * FS).summary()["qt_ms"]
     assert (span["median"], span["beats"]) == (480, 45)
+
+
+def doubts(intervals):
+    return [figures["doubt"] for figures in intervals.summary().values()]
+
+
+def test_qt_is_in_doubt_in_the_spans_where_most_t_waves_are_indistinct(monkeypatch):
+    monkeypatch.setattr(module, "CHUNK_BEATS", 37)
+    found = measured(rhythm_of([1] * 99), indistinct_t=np.arange(100) >= 60)
+    assert doubts(found) == doubts(found.within(0, 70 * FS)) == [None] * 5
+    assert doubts(found.within(50 * FS, 100 * FS)) == [None, None, *["indistinct"] * 3]
+
+
+def test_a_t_wave_that_is_not_measured_casts_no_doubt():
+    def without_t(offsets):
+        offsets[30:, 5] = np.nan
+
+    found = measured(rhythm_of([1] * 99), without_t, indistinct_t=np.arange(100) >= 30)
+    assert doubts(found) == doubts(found.within(50 * FS, 100 * FS)) == [None] * 5
 
 
 def test_the_chunks_leave_no_trace(monkeypatch):

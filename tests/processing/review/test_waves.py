@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from processing.metrics.events import Thresholds
+from processing.result import Boundaries
 from processing.review import edits as e
 from processing.review.findings import Findings
 
@@ -102,3 +103,12 @@ def test_a_qtc_is_in_doubt_where_the_end_of_t_jumps(
     assert qtc.text.endswith(ending)
     median = seen.summary["intervals"]["qtc_fridericia_ms"]["median"]
     assert (qtc.level, qtc.brief) == (level, brief.format(median))
+
+
+def test_a_long_qtc_from_indistinct_t_waves_is_in_doubt_but_as_grave(review, automatic):
+    peaks, offsets_ms = automatic.boundaries.peaks, automatic.boundaries.offsets_ms.copy()
+    offsets_ms[:, -1] += 130
+    seen = review(boundaries=Boundaries(peaks, offsets_ms, np.ones(len(peaks), bool)))
+    (qtc,) = (row for row in Findings(seen).rows if row.key == "qtc")
+    assert f"Possibly prolonged, {QRS} The end of T is indistinct" in qtc.text
+    assert (qtc.level, qtc.brief.startswith("QTc possibly")) == ("major", True)
