@@ -12,7 +12,8 @@ from ..result import WAVE_POINTS, Boundaries
 from .series import listed
 from .waveforms import BEAT_WINDOW_S, BURST_BEATS, BURSTS, MAX_BEAT_HZ, in_bursts, median_beat
 
-MARGIN_S = 0.08  # drawn beyond the first and the last boundary
+BEFORE_S = 0.08  # drawn before the first boundary
+AFTER_S = 0.2  # and after the last: enough to show a second hump of T, or a U wave
 TYPICAL_QT_MS = 10  # from the median; a mixture of rates would smear the T wave
 
 
@@ -28,8 +29,8 @@ def measured_beat(
     if not np.any(intervals.ms["pr_ms"]):
         points_s |= {"p_onset": None, "p_offset": None}
     known = [time_s for time_s in points_s.values() if time_s is not None]
-    first_s = min(min(known) - MARGIN_S, BEAT_WINDOW_S[0])
-    last_s = max(max(known) + MARGIN_S, BEAT_WINDOW_S[1])
+    first_s = min(min(known) - BEFORE_S, BEAT_WINDOW_S[0])
+    last_s = max(max(known) + AFTER_S, BEAT_WINDOW_S[1])
     offsets = np.arange(round(first_s * fs), round(last_s * fs) + 1, max(int(fs / MAX_BEAT_HZ), 1))
     pq_s = (points_s["qrs_onset"] or 0) + PQ_S
     mv = median_beat(cleaned, samples, offsets, (pq_s - LEVEL_S / 2, pq_s + LEVEL_S / 2))

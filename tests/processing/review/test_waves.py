@@ -69,6 +69,13 @@ def test_the_averaged_beat_carries_its_boundaries(review):
     assert seen.measured_beat(seen.span(60, 64)) is None
 
 
+def test_the_averaged_beat_shows_what_follows_a_late_end_of_t(review, automatic):
+    offsets_ms = automatic.boundaries.offsets_ms.copy()
+    offsets_ms[:, -1] = 480
+    seen = review(boundaries=replace(automatic.boundaries, offsets_ms=offsets_ms))
+    assert seen.measured_beat(seen.span())["times_s"][-1] == pytest.approx(0.68, abs=0.01)
+
+
 def test_a_result_without_waves_has_none_of_this(review):
     seen = review(e.MarkUnreadable(start_s=14, stop_s=31), **OLD)
     assert [seen.result.metrics[key] for key in ("intervals", "st", "error_bound")] == [None] * 3
