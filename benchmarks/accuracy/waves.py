@@ -119,6 +119,11 @@ def cross_validated(data: Path, database: str) -> Iterator[Errors]:
         yield errors
 
 
+def qt_out_ms(records: list[Errors]) -> Array:
+    """How far out each patient's QT is: the median of their beats' errors, if they have any."""
+    return np.abs([np.median(errors) for record in records if len(errors := record.found(-1))])
+
+
 def table(database: str, systems: dict[str, list[Errors]]) -> Iterator[str]:
     yield f"\n| {database} | Marks | {' | '.join(systems)} |\n|---|--:|{'--:|' * len(systems)}"
     for k, name in enumerate([*WAVE_POINTS, *INTERVALS]):
@@ -126,8 +131,7 @@ def table(database: str, systems: dict[str, list[Errors]]) -> Iterator[str]:
         found = [np.hstack([record.found(k) for record in records]) for records in systems.values()]
         cells = [f"{e.mean():.1f} ± {e.std():.1f} ({100 * len(e) / marks:.0f}%)" for e in found]
         yield f"| {name} | {marks} | {' | '.join(cells)} |"
-    qt = [[e for record in records if len(e := record.found(-1))] for records in systems.values()]
-    cells = [f"{sum(abs(np.median(e)) > FAR_MS for e in each)} of {len(each)}" for each in qt]
+    cells = [f"{(ms > FAR_MS).sum()} of {len(ms)}" for ms in map(qt_out_ms, systems.values())]
     yield f"| Patients whose QT is over {FAR_MS} ms out | | {' | '.join(cells)} |"
 
 
@@ -135,8 +139,7 @@ def doubts(records: list[Errors]) -> Iterator[str]:
     """How far out a patient's QT is where ECGWeb doubts it, and where it does not."""
     yield f"\n| QT | Patients | Over {FAR_MS} ms out | Mean error, ms |\n|---|--:|--:|--:|"
     for name, in_doubt in (("In doubt", True), ("Not in doubt", False)):
-        qt = [record.found(-1) for record in records if record.qt_in_doubt == in_doubt]
-        out_ms = np.abs([np.median(errors) for errors in qt if len(errors)])
+        out_ms = qt_out_ms([record for record in records if record.qt_in_doubt == in_doubt])
         mean = f"{out_ms.mean():.0f}" if len(out_ms) else ""
         yield f"| {name} | {len(out_ms)} | {(out_ms > FAR_MS).sum()} | {mean} |"
 

@@ -67,11 +67,10 @@ class Intervals:
 
     def summary(self) -> dict[str, dict[str, Any]]:
         """Each interval's median and range, the number of beats behind them, and any doubt."""
-        doubts = dict.fromkeys(OF_T_END, self.t_end_doubt)
+        doubts = dict.fromkeys(OF_T_END, self._t_end_doubt())
         return {key: self._figures(ms) | {"doubt": doubts.get(key)} for key, ms in self.ms.items()}
 
-    @property
-    def t_end_doubt(self) -> Doubt | None:
+    def _t_end_doubt(self) -> Doubt | None:
         """The end of a flat or biphasic T wave can jump about, or be wrong in every beat alike."""
         is_measured = self.ms["qt_ms"] != NOT_MEASURED
         jumps = np.abs(np.diff(self.ms["qt_ms"][is_measured])) > QT_JUMP_MS

@@ -2,6 +2,7 @@
 
 from ..event import Kind, RhythmName
 from ..metrics.events import FastBpm, PauseS, SlowBpm, Thresholds
+from ..metrics.intervals import Doubt
 from ..metrics.verdicts import Verdict, notice
 from ..review.aiming import aimed, with_beats_found
 from ..review.chosen_strips import chosen_strips
@@ -23,6 +24,7 @@ __all__ = [
     "NO_NUL",
     "Clock",
     "Conclusion",
+    "Doubt",
     "Draft",
     "Edit",
     "FastBpm",

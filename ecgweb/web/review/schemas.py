@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from ecgweb.web.openapi import DescribedAs
 from processing.service.review import (
+    Doubt,
     Edit,
     FastBpm,
     Kind,
@@ -245,7 +246,7 @@ class Interval(BaseModel):
     min_at_s: float | None
     max_at_s: float | None
     beats: int
-    doubt: Literal["unsteady", "indistinct"] | None = Field(
+    doubt: Doubt | None = Field(
         default=None, description="Of QT and QTc: why the end of T may be far out"
     )
 

@@ -36,8 +36,8 @@ MOST_NOISE = 0.9  # over the signal, in RMS; a P or T wave is far smaller than t
 # A P wave starts in its first lead and ends in its last, but the network marks a wave between the
 # leads' own. This many spreads further out undo that, against the marks of both ludb and qtdb.
 P_WIDENING = 0.5
-# Beyond this spread a T end is still reported, but a QT that rests on such ends is in doubt. In
-# cross-validation, that is so of nine in ten of the QTs that are over 50 ms out.
+# Beyond this spread a T end is still reported, but a QT that rests on such ends is in doubt. It
+# was chosen by cross-validation; docs/accuracy.md says how well it warns.
 DISTINCT_T_SPREAD = 1.4
 P_ONSET, P_END, QRS_ENDS, T_END = 0, 1, slice(2, 4), 5  # of WAVE_POINTS
 

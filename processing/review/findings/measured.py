@@ -48,7 +48,7 @@ def qtc(review: Review) -> Finding:
     median, qrs = figures["median"], intervals["qrs_ms"]["median"]
     text = f"Median {median} ms by Fridericia, from {figures['min']} to {figures['max']} ms"
     text += f", over {counted(figures['beats'], 'normal beat')}."
-    doubt = review.waves.intervals.t_end_doubt if review.waves else None
+    doubt = figures["doubt"]
     caution = f" The end of T is {doubt}: check it on the strip." if doubt else ""
     if median < LONG_QTC_MS:
         return Finding("qtc", "QTc", text + caution)
