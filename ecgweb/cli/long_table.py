@@ -14,7 +14,6 @@ from processing.exports.long_table import dictionary_csv, long_table_csv
 from processing.formats.discover import Found
 from processing.segments import segment
 from processing.segments.timing import UTC_OFFSET, Extent, Role, Times, Unit, place, read_timing
-from processing.segments.timing.placing import SAME_ZONE
 
 from . import outputs
 from .options import read_with_options
@@ -98,8 +97,8 @@ class LongTable:
             try:
                 recording = read_with_options(file, self._args)
             except InputError as error:  # the cause is told once, when the file's turn comes
-                raise InputError("It could not be read.", error.code) from error
-            return Extent(recording.duration_s, recording.start, recording.fs)
+                raise InputError("it could not be read, as is told below.", error.code) from error
+            return Extent.of(recording, recording.warnings)
 
         args = self._args
         names = {file: [name, file.name] for file, name in self.names.items()}
@@ -115,8 +114,6 @@ class LongTable:
             raise InputError(f"{args.timing.name}: {text}", error.code) from error
         for line in filter(None, (*placed.notes, *map(str, placed.faults))):
             outputs.say(args.timing.name, line)
-        if SAME_ZONE in placed.notes:
-            outputs.say(args.timing.name, "For times in UTC, --timing-utc-offset does that too.")
         self.faults = sum(not fault.is_kept for fault in placed.faults)
         return placed.spans
 

@@ -104,9 +104,9 @@ def _extent(member: Member, needs_clock: bool) -> Extent:
         return Extent(recording.duration_s, None, recording.fs)
     try:
         if member.job and member.job.state == Job.State.DONE:
-            signal = measuring.corrected(member.job).cleaned
-            return Extent(signal.duration_s, signal.start, signal.fs)
+            result = measuring.corrected(member.job)
+            return Extent.of(result.cleaned, result.metrics["warnings"])
         with recording.opened() as signal:
-            return Extent(signal.duration_s, signal.start, signal.fs)
+            return Extent.of(signal, signal.warnings)
     except FileNotFoundError:
         raise InputError("its files could not be read.") from None

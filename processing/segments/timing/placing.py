@@ -7,7 +7,7 @@ other fits the recordings; otherwise the caller is asked.
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import islice, product
 from typing import Generic, NamedTuple
 
 from processing.core.errors import InputError, MissingOption
@@ -19,6 +19,8 @@ from .table import Row, TimingTable
 from .times import SLACK_S, Extent, Reading, Times, Unit
 
 MOST_SEGMENTS = 100_000
+SAMPLE = 20  # the recordings, and the rows of each, on which every time zone is tried
+MOST_WAYS = 6  # that a message spells out
 EARLIEST_SESSION_MIN = 6 * 60  # of the day
 SAME_ZONE = (
     "The recorders' clocks were taken to be in the table's time zone. If they were not, write the "
@@ -94,6 +96,8 @@ def place(
     can be read in more than one way.
     """
     targets, faults = _targets(table, names, extent_of)
+    if not utc_offset:
+        _ask_for_zone(targets, Reading(times or "clock", unit or "s"), table.layout.has_ends)
     offsets = {one for t in targets.values() for one in zones.rivals(t.rows, t.extent)}
 
     def tried(every: Sequence[Times], units: Sequence[Unit]) -> list[Placed[Key]]:
@@ -121,6 +125,19 @@ def place(
     if not placed.reading.utc_offset and any(zones.stated(row) for row in table.rows):
         placed.notes.append(SAME_ZONE)
     return placed
+
+
+def _ask_for_zone(targets: dict[Key, Target], reading: Reading, has_ends: bool) -> None:
+    """Unless times in UTC fit only recorders whose clocks were in UTC too."""
+    in_utc = ((key, one) for key, one in targets.items() if zones.are_in_utc(one.rows))
+    sample = {key: one._replace(rows=one.rows[:SAMPLE]) for key, one in islice(in_utc, SAMPLE)}
+    if not sample:
+        return
+    readings = [reading._replace(utc_offset=offset) for offset in zones.every_offset()]
+    fitting = _fitting([_placed(one, sample, has_ends) for one in readings])
+    if any(trial.reading != readings[0] for trial in fitting):
+        why = "The times are in UTC, and the recorders do not say in which zone their clocks ran."
+        raise _question(why, fitting, reading)
 
 
 def _targets(
@@ -225,4 +242,5 @@ def _question(why: str, trials: list[Placed[Key]], *others: Reading) -> MissingO
         choices.append(reading | {"text": text[0].upper() + text[1:], "example": example})
         ways.append(f"{' and '.join(f'`{key}` {reading[key]}' for key in fields)} if {text}")
     preview = {"choices": choices, "question": why}
-    return MissingOption(f"{why} Set {', or '.join(ways)}.", fields, preview)
+    told = [*ways[: MOST_WAYS - 1], "another likewise"] if len(ways) > MOST_WAYS else ways
+    return MissingOption(f"{why} Set {', or '.join(told)}.", fields, preview)

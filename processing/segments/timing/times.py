@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from typing import Literal, NamedTuple
 
-from processing.core.recording import UNKNOWN_DATE
+from processing.core.recording import UNKNOWN_DATE, Recording
+from processing.formats.readers.common.moments import IN_UTC
 from processing.formats.readers.text import cells, stamps
 from processing.formats.readers.text.stamps import DAY_S
 
@@ -39,6 +41,11 @@ class Extent(NamedTuple):
     duration_s: float
     start: datetime | None = None
     fs: float | None = None
+    in_utc: bool = False  # as its file counts time; a reviewer may have set another start since
+
+    @classmethod
+    def of(cls, recording: Recording, warnings: Collection[str]) -> "Extent":
+        return cls(recording.duration_s, recording.start, recording.fs, IN_UTC in warnings)
 
 
 class Reading(NamedTuple):

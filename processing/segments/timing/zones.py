@@ -19,11 +19,27 @@ def stated(row: Row) -> list[Time]:
 def rivals(rows: list[Row], extent: Extent) -> set[str]:
     """The offsets that the recorder's clock may have had at its start, if there are several."""
     times = [time for row in rows for time in stated(row)]
-    offsets_s = {time.offset_s or 0 for time in times}
+    offsets_s = {time.offset_s or 0 for time in times} | ({0} if extent.in_utc else set())
     if extent.start and extent.start.date() != UNKNOWN_DATE:
         for time in times[:1]:
             offsets_s |= _across_a_change(extent.start, extent.duration_s, time.offset_s or 0)
     return {_as_text(offset_s) for offset_s in offsets_s} if len(offsets_s) > 1 else set()
+
+
+def are_in_utc(rows: list[Row]) -> bool:
+    """Such times say nothing of the recorder's zone, unless its start is among them."""
+    first = next((row for row in rows if stated(row)), None)
+    if not first or (first.zero and first.zero.offset_s is not None):
+        return False
+    return stated(first)[0].offset_s == 0
+
+
+@cache
+def every_offset() -> list[str]:
+    """Those of all zones in winter and summer, the nearest to UTC first."""
+    days = [datetime(datetime.now(UTC).year, month, 1) for month in (1, 7)]
+    offsets_s = {_offset_s(day.replace(tzinfo=zone)) for day in days for zone in _zones()}
+    return [_as_text(offset_s) for offset_s in sorted(offsets_s, key=lambda s: (abs(s), s))]
 
 
 def on_the_clock(rows: list[Row], extent: Extent, utc_offset: str | None) -> list[Row]:
@@ -31,7 +47,7 @@ def on_the_clock(rows: list[Row], extent: Extent, utc_offset: str | None) -> lis
     if not (times := [time for row in rows for time in stated(row)]):
         return rows
     clock_s = times[0].offset_s or 0
-    if utc_offset and (not clock_s or utc_offset in rivals(rows, extent)):
+    if utc_offset and (are_in_utc(rows) or utc_offset in rivals(rows, extent)):
         hours, minutes = map(int, utc_offset[1:].split(":"))
         clock_s = int(f"{utc_offset[0]}1") * (3600 * hours + 60 * minutes)
 
@@ -51,13 +67,17 @@ def _across_a_change(start: datetime, duration_s: float, offset_s: float) -> set
         first = start.replace(tzinfo=zone)
         last = (first.astimezone(UTC) + timedelta(seconds=duration_s)).astimezone(zone)
         if last.utcoffset() == timedelta(seconds=offset_s):
-            found.add((first.utcoffset() or timedelta()).total_seconds())
+            found.add(_offset_s(first))
     return found
 
 
 @cache
 def _zones() -> list[ZoneInfo]:
     return [ZoneInfo(name) for name in available_timezones()]
+
+
+def _offset_s(moment: datetime) -> float:
+    return (moment.utcoffset() or timedelta()).total_seconds()
 
 
 def _as_text(offset_s: float) -> str:

@@ -61,7 +61,7 @@ def test_a_run_that_cleans_nothing_leaves_no_table_in_the_way_of_the_next(study,
     (timing := study.parent / "timing.csv").write_text("id,condition,start,end\np01,rest,0,30")
     assert run(study, "--timing", timing, "--channels", "V9") == 1
     errors = capsys.readouterr().err
-    assert "timing.csv: Line 2: p01: It could not be read.\n" in errors
+    assert "timing.csv: Line 2: p01: it could not be read, as is told below.\n" in errors
     assert sum("V9" in line for line in errors.splitlines()) == 3
     assert not list(study.parent.glob("out/*"))
 

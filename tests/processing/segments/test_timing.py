@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta
 import openpyxl
 import pytest
 
-from processing import InputError
+from processing import InputError, read
 from processing.core.errors import MissingOption
 from processing.segments.timing import Extent, is_timing_table, place, read_timing
 from tests.files import bare_column, ecg_csv
@@ -317,3 +317,41 @@ def test_a_study_may_run_from_winter_to_summer_and_be_timed_in_utc(tmp_path, pla
     assert found.spans == {key: [("a", 60, 360)] for key in NAMES}
     text = table("2024-03-05T22:53Z", "2024-03-05T22:58Z", 1709679540, 1709679840)
     assert placed(text, utc_offset="+01:00").spans == {1: BOTH}
+
+
+IN_UTC = table("2024-03-06T02:53Z", "2024-03-06T02:58Z", "2024-03-06T02:59Z", "2024-03-06T03:04Z")
+
+
+def test_times_in_utc_that_fit_a_holter_in_many_zones_are_asked_about(placed):
+    day = Extent(24 * 3600, BEGAN)
+    with pytest.raises(MissingOption, match="are in UTC") as asked:
+        placed(IN_UTC, extent=day)
+    assert asked.value.fields == ("utc_offset",)
+    offered = [choice["utc_offset"] for choice in asked.value.preview["choices"]]
+    assert offered[0] == "+00:00"
+    assert {"-03:00", "+05:45"} <= set(offered)
+    assert "-04:00" not in offered
+    assert placed(IN_UTC, extent=day, utc_offset="-03:00").spans == {1: BOTH}
+
+
+def test_times_in_utc_that_fit_only_another_zone_are_asked_about(placed):
+    with pytest.raises(MissingOption, match=r"Set `utc_offset` -03:00 if [^,]*$"):
+        placed(IN_UTC)
+
+
+def test_a_start_in_utc_needs_no_zone(placed):
+    text = f"{HEAD},recording start\nP01,rest,2024-03-06T02:53Z,2024-03-06T02:58Z,2024-03-06T02:52Z"
+    for utc_offset in (None, "+01:00"):
+        found = placed(text, extent=Extent(24 * 3600), utc_offset=utc_offset)
+        assert found.spans == {1: BOTH[:1]}
+
+
+def test_local_times_are_not_taken_as_they_stand_on_a_file_that_counts_in_utc(placed, tmp_path):
+    rows = (f"{1709682720 + k / 250:.3f},{k % 200 == 0:d}" for k in range(2500))
+    (path := tmp_path / "strap.csv").write_text("\n".join(["Unix time,ECG (mV)", *rows]))
+    recording = read(path)
+    extent = Extent.of(recording, recording.warnings)
+    text = table(*(f"2024-03-06T{at}+01:00" for at in ("00:53", "00:58", "00:59", "01:04")))
+    assert placed(text, extent=extent._replace(duration_s=900)).spans == {1: BOTH}
+    with pytest.raises(MissingOption, match=r"`utc_offset` \+00:00"):
+        placed(text, extent=extent._replace(duration_s=24 * 3600))
