@@ -1,38 +1,19 @@
 """A result as corrected: the same edits always give the same result."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 
 from processing.core.metrics import Corrections, Metrics, Summary
 from processing.core.result import Result
 from processing.metrics.error_bound import summarise_error_bound
 from processing.metrics.events import default_events
-from processing.metrics.hrv.settings import HrvSettings
 from processing.metrics.quality import summarise_quality
 from processing.metrics.rhythm import Rhythm
 from processing.metrics.st import StTrend
-from processing.metrics.summary import summarise
 from processing.metrics.verdicts import verdicts
-from processing.metrics.waves import Waves
 
 from . import edits
 from .draft import Draft
-from .shapes import Shapes
-
-
-def corrected(
-    automatic: Result, changes: Iterable[edits.Edit], shapes: Shapes | None = None
-) -> Result:
-    """The result after some edits, measured again. Raises ImpossibleEdit."""
-    draft = Draft(automatic, shapes).apply(changes)
-    if not draft.applied:
-        return automatic
-    edited = draft.unmeasured()
-    rhythm = Rhythm.of(edited.cleaned, edited.beats, edited.quality, edited.marks, edited.episodes)
-    waves = Waves.of_result(edited, rhythm)
-    summary = summarise(rhythm, waves, HrvSettings.of(automatic))
-    return as_result(draft, edited, rhythm, summary, waves.st if waves else None)
 
 
 def as_result(

@@ -19,9 +19,9 @@ from ecgweb.datasets.table import spreads
 from ecgweb.jobs.models import Job
 from ecgweb.operations.housekeeping import keep_house
 from ecgweb.review import pseudonyms
-from processing.review.corrections import corrected
 from processing.review.edits import EDIT
 from processing.review.shapes import find_shapes
+from tests.processing.review.support import corrected
 
 from ...files import FS, bare_column, ecg_csv, unzipped
 from ..conftest import edit, run_jobs, stored_files

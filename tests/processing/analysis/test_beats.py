@@ -5,8 +5,8 @@ from processing import load
 from processing.analysis.beats.peaks import Peaks
 from processing.analysis.stage import _lower_untimed
 from processing.core.result import UNMATCHED_MS, Beats, Grade
-from processing.review.corrections import corrected
 from processing.review.edits import AddBeat, DeleteBeat
+from tests.processing.review.support import corrected
 
 from .support import FS, band_noise, during, errors, heart, laid, marked_s, run, times, waves
 

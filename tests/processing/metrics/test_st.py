@@ -8,7 +8,7 @@ from processing import Recording
 from processing.core.result import Beats, Grade
 from processing.lab.synthetic import synthetic_ecg
 from processing.review import edits as e
-from processing.review.corrections import corrected
+from tests.processing.review.support import corrected
 
 from ..waves import faultless, st_shift_mv
 

@@ -12,10 +12,10 @@ from processing.core.hrv_metrics import FIGURES
 from processing.exports import EXPORTS
 from processing.exports.long_table import dictionary_csv, long_table_csv
 from processing.lab.synthetic import synthetic_ecg
-from processing.review.corrections import corrected
 from processing.review.edits import Note
 from processing.segments.columns import COLUMNS
 from processing.segments.rows import between_marks, segment_rows
+from tests.processing.review.support import corrected
 
 
 def download(result, kind, **options):

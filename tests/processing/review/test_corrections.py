@@ -14,8 +14,8 @@ from processing.metrics.events import Thresholds
 from processing.review import edits as e
 from processing.review.aiming import aimed, with_beats_found
 from processing.review.concurrency import collide
-from processing.review.corrections import corrected
 from processing.review.draft import Draft
+from tests.processing.review.support import corrected
 
 from ..conftest import FS, GAP_S, NOISE_S
 
