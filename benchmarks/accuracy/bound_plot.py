@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from processing.analysis.quality.bound import GOOD_UV
+from processing.core.result import GOOD_UV
 
 from .data import Group
 from .systems import SYSTEMS

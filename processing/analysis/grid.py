@@ -10,6 +10,7 @@ from .model.layout import CELL, FRAME, NOMINAL_HZ, Floats, working_place
 from .series import Ints, apply_banded, banded, low_pass, triangle
 
 ROW = 16  # working samples in a row of the resampler
+SLOW_ROW = 96  # frames: three seconds, long enough for a filter of wander
 RATE_TOLERANCE = 0.045
 CUTOFF_HZ = 50
 FRAMES_PER_ROW = ROW // FRAME

@@ -79,6 +79,16 @@ def triangle(per_row: int) -> Kernel:
     return lambda rows: np.maximum(1 - np.abs(rows) * per_row, 0)
 
 
+def below(values: Floats, cycles_per_sample: float, row: int) -> Floats:
+    """A zero-phase low-pass that reaches `row` samples either way."""
+    return apply_banded(values, _low_pass(cycles_per_sample, row))
+
+
+@lru_cache(32)
+def _low_pass(cycles_per_sample: float, row: int) -> Floats:
+    return banded(low_pass(cycles_per_sample * row), row, row)
+
+
 @lru_cache(64)
 def _gaussian(sigma: float) -> Floats:
     row = 8 * int(np.ceil(3.4 * sigma / 8))

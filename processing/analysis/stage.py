@@ -98,7 +98,7 @@ def gather(found: Iterable[Block], signal: Recording) -> Analysis:
         mains.most_common(1)[0][0] if mains else None,
         rhythm.episodes,
         rhythm.boundaries,
-        quality.bounds.settle(quality.grades, quality.reasons),
+        quality.settle_bounds(),
         quality.electrodes,
     )
 

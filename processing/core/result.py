@@ -28,6 +28,9 @@ WAVE_POINTS = ("p_onset", "p_offset", "qrs_onset", "qrs_offset", "t_peak", "t_of
 SAME_BEAT_S = 0.1  # two detectors may mark different waves of one QRS complex
 UNMATCHED_MS = 20.0  # the timing error of a beat that is not marked on the same wave as the next
 WELL_TIMED_MS = 3  # up to this timing error, hardly a mark lies on an artefact in added noise
+# Up to this error bound, under 2% of beats have an ST level that is wrong by 100 µV, the size of
+# a finding. Set on the development patients.
+GOOD_UV = 60
 
 
 class Grade(IntEnum):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from processing.analysis import beat_lists
 from processing.analysis.model.manifest import digests
-from processing.analysis.quality.bound import GOOD_UV
 from processing.core.metrics import Provenance
 from processing.core.recording import Recording
+from processing.core.result import GOOD_UV
 from processing.core.species import Species
 from processing.core.version import __version__
 from processing.metrics import waves

@@ -4,9 +4,8 @@ import json
 
 import numpy as np
 
-from processing.analysis.quality.bound import GOOD_UV
 from processing.core import clock
-from processing.core.result import Grade
+from processing.core.result import GOOD_UV, Grade
 from processing.core.wording import percent
 from processing.metrics.error_bound import summarise_error_bound
 from processing.metrics.noise import electrode_sentence

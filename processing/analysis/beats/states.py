@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.core import spans
 
+from ..model.layout import FRAME, NOMINAL_HZ
 from ..model.picking import Positions, beat_mass
 from ..preprocess.faults import cover
 from ..series import Floats, Mask, runs_reaching, smooth
@@ -14,7 +15,10 @@ from ..series import Floats, Mask, runs_reaching, smooth
 ALARM = (0.5, 0.75)
 SUSPECTED = 0.12
 SLOWEST_VT_FRAMES = 19  # between beats at 100 a minute
-SHORTEST_VF_FRAMES, ESTABLISHED_FRAMES = 62, 156  # 2 and 5 s
+SHORTEST_VF_S = 2
+ESTABLISHED_S = 5  # an episode that has lasted this long seldom ends by itself
+SHORTEST_VF_FRAMES = int(SHORTEST_VF_S * NOMINAL_HZ / FRAME)
+ESTABLISHED_FRAMES = int(ESTABLISHED_S * NOMINAL_HZ / FRAME)
 
 
 class States(NamedTuple):
@@ -26,7 +30,7 @@ class States(NamedTuple):
 
 
 def find_alarms(ventricular: Floats) -> spans.Spans:
-    """An episode that is established seldom ends by itself, so it lasts until it plainly has."""
+    """An episode that is established lasts until it has plainly ended."""
     alarms = runs_reaching(ventricular, *ALARM)
     suspected = spans.bridge(spans.from_mask(ventricular > SUSPECTED), SLOWEST_VT_FRAMES)
     established = spans.lasting(alarms, ESTABLISHED_FRAMES)

@@ -41,10 +41,8 @@ class Reading:
     @cached_property
     def readable(self) -> Floats:
         """From 0 to 1. Noise falls into step at times, so a heart in doubt must show for long."""
-        shows, live = smooth(
-            shrink(np.stack([self.shows_heart, self.live]), FRAMES_PER_CELL), LONG_CELLS
-        )
-        around = expand(ramp(shows / (live + np.float32(1e-12)), *LASTING_HEART), FRAMES_PER_CELL)
+        around = _long_ratio(self.shows_heart, self.live.astype(np.float32))
+        around = expand(ramp(around, *LASTING_HEART), FRAMES_PER_CELL)
         lasting = np.minimum(2 * self.shows_heart, around)
         return np.maximum(ramp(self.shows_heart, *SURE_HEART), lasting)
 
@@ -82,9 +80,7 @@ class Reading:
     @cached_property
     def heavy_wander(self) -> Floats:
         """From 0 to 1: how far the wander reaches into the heart's own band."""
-        powers = shrink(np.stack([self.wander, self.signal_mv]) ** 2 * self.live, FRAMES_PER_CELL)
-        wander, heart = smooth(powers, LONG_CELLS)
-        ratio = np.sqrt(wander / (heart + np.float32(1e-12)))
+        ratio = np.sqrt(_long_ratio(self.wander**2 * self.live, self.signal_mv**2 * self.live))
         return expand(ramp(ratio, *HEAVY_WANDER), FRAMES_PER_CELL)
 
     @cached_property
@@ -109,6 +105,12 @@ class Reading:
         return lead_weight(smooth(self.noise_ratio.clip(0, 4), BRIEF_FRAMES)) * (
             self.shows_heart + np.float32(1e-3)
         )
+
+
+def _long_ratio(part: Floats, whole: Floats) -> Floats:
+    """By cell: the mean of one over that of the other, in the half minute around."""
+    over, under = smooth(shrink(np.stack([part, whole]), FRAMES_PER_CELL), LONG_CELLS)
+    return over / (under + np.float32(1e-12))
 
 
 def lead_weight(noise_ratio: Floats) -> Floats:

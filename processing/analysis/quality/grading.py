@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from processing.core import spans
 from processing.core.result import Grade, Reason
 
+from ..grid import SLOW_ROW, Grid
 from ..leads.lead import Lead
 from ..leads.reading import LEAST_NOISE_MV, Reading
-from ..model.layout import FRAME, Floats
-from ..series import Ints, Mask, dilate, expand, shrink, smooth
+from ..model.layout import FRAME, MOTION_BAND_HZ, Floats
+from ..series import Ints, Mask, below, dilate, expand, shrink, smooth, smooth_where
+from .evidence import Evidence
 from .excerpt import Excerpt
 from .features import by_second
 from .regression import bound_uv
@@ -20,6 +22,7 @@ NOISE_KINDS = ("wander", "hum", "motion", "muscle")
 COSTLY_STRENGTH = 0.25  # from here, cleaning can cost a P wave however small the error is in µV
 LEAST_NOISE_RATIO = 0.08  # the RMS, over the heart's, from which noise is named
 NORMAL_P_MV = 0.25  # the upper limit of a normal P wave, beside a QRS complex of 1 mV or more
+OFFSET_SIGMA_S = 7  # a mean this wide, below about 0.04 Hz, is the electrodes' offset and no wander
 OVERLOAD = 4  # times the height of the beats: a swing that can block an amplifier
 
 
@@ -45,7 +48,7 @@ def _grade_lead(excerpt: Excerpt, column: int, edges: Ints) -> Seconds:
     lead, evidence = excerpt.leads[column], excerpt.evidence[column]
     detections, grid = excerpt.detections, excerpt.grid
     reading, faults, frames = lead.reading, lead.faults, grid.frame_at(edges)
-    power = by_second(_noise_power(lead), frames)
+    power = by_second(_noise_power(lead, evidence, grid), frames)
     least = np.maximum(LEAST_NOISE_MV, LEAST_NOISE_RATIO * by_second(reading.signal_mv, frames))
     noise = np.where(power[2] >= power[3], Reason.MOTION, Reason.MUSCLE)
     noise[power[2] + power[3] < least**2] = Reason.NONE
@@ -101,11 +104,13 @@ def _range_mv(lead: Floats, starts: Ints) -> Floats:
     return np.maximum.reduceat(lead, starts[:-1]) - np.minimum.reduceat(lead, starts[:-1])
 
 
-def _noise_power(lead: Lead) -> Floats:
+def _noise_power(lead: Lead, evidence: Evidence, grid: Grid) -> Floats:
     """(kinds, frames)"""
-    reading = lead.reading
+    reading, hz = lead.reading, grid.frame_hz
+    baseline = reading.drift + below(evidence.noise, MOTION_BAND_HZ[0] / hz, SLOW_ROW)
+    wander = (baseline - smooth_where(baseline, reading.live, OFFSET_SIGMA_S * hz)) * reading.live
     motion = reading.motion_mv**2 + lead.shaken_power
-    return np.stack([reading.wander**2, lead.hum_power, motion, reading.muscle_mv**2])
+    return np.stack([wander**2, lead.hum_power, motion, reading.muscle_mv**2])
 
 
 def _share(rows: spans.Spans, edges: Ints) -> NDArray[np.float64]:

@@ -6,7 +6,7 @@ from processing.core import spans
 from processing.core.recording import Recording
 from processing.core.result import Grade, Reason
 
-from ..beats.states import States
+from ..beats.states import ESTABLISHED_S, SHORTEST_VF_S, States
 from ..preprocess.faults import cover
 from ..quality.tally import QualityTally
 from ..series import Ints
@@ -14,7 +14,6 @@ from ..series import Ints
 LEAST_PAUSE_S = 2
 LEAST_ASYSTOLE_S = 4  # as in the PhysioNet challenge on monitors' alarms (Clifford et al., 2015)
 SLOWEST_RHYTHM_S = 3
-ESTABLISHED_S = 5  # a fibrillation that has lasted this long seldom ends by itself
 RECOVERY_S = 20  # that an overloaded amplifier is given; a line that stays still is then reported
 
 
@@ -27,7 +26,7 @@ def fibrillation(
     return, a shock overloads the amplifier, or the line falls still. Until then it goes on.
     """
     fs, vf = signal.fs, spans.bridge(states.vf, signal.fs)
-    vf = spans.lasting(vf, LEAST_PAUSE_S * fs)
+    vf = spans.lasting(vf, SHORTEST_VF_S * fs)
     arrests = spans.lasting(spans.bridge(spans.merge(np.r_[vf, states.vt]), fs), ESTABLISHED_S * fs)
     arrests = arrests[spans.overlap(vf, arrests) > 0]
     faulty = np.isin(quality.reasons, [Reason.MISSING, Reason.FLAT, Reason.CLIPPED])

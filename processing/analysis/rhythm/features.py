@@ -24,6 +24,7 @@ from .atrial import atrial_features
 
 OPINION = slice(5)  # the columns that hold the signal network's opinion of the beat and its rhythm
 LONE_P_WAVES = 52  # the column that counts those in the interval before the beat
+STEPS = slice(5, 7)  # the rows of `_timing` that hold the change of interval before and at the beat
 USUAL_QRS = 12  # working samples, where its ends could not be found: 96 ms
 SPIKE_S = (0.04, 0.016)  # before and after the QRS onset, where a ventricular pacing spike lies
 CLIPPING_S = 1
@@ -63,7 +64,7 @@ def beat_features(
         pooled([_quality(lead, at, centres, grid) for lead in leads]),
         *(timing, likeness, pacing, width, atrial),
         morphology.means_of_like_beats(rows, shares, traits),
-        smooth(np.tanh(-timing[5] * timing[6]), 6),  # how steadily the intervals alternate
+        smooth(np.tanh(-timing[STEPS].prod(axis=0)), 6),  # how steadily the intervals alternate
     ]
     return np.nan_to_num(np.vstack(columns).T).clip(-20, 20).astype(np.float32)
 

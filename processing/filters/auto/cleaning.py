@@ -15,9 +15,16 @@ from processing.analysis.model.layout import FRAME
 from processing.analysis.preprocess.faults import cover
 from processing.analysis.preprocess.spikes import LOWEST_SURE_HZ
 from processing.analysis.quality.excerpt import Excerpt
-from processing.analysis.series import Floats, expand, ramp, running_max, smooth, smooth_where
+from processing.analysis.series import (
+    Floats,
+    below,
+    expand,
+    ramp,
+    running_max,
+    smooth,
+    smooth_where,
+)
 
-from .bands import below
 from .limb_leads import reconcile
 from .motion import motion
 from .other_leads import restored

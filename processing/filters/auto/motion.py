@@ -7,9 +7,7 @@ can shift, and past any brief wave that stands out. It follows the deviation onl
 import numpy as np
 
 from processing.analysis.quality.excerpt import Excerpt
-from processing.analysis.series import COARSE, Floats, expand, ramp, shrink, smooth
-
-from .bands import below
+from processing.analysis.series import COARSE, Floats, below, expand, ramp, shrink, smooth
 
 # Pairs are where a stage starts to act and where it acts in full. They and the share were fitted
 # on the development patients, for the least error at which planted findings survive.

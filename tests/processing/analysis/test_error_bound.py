@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from processing.analysis.model.network import load_weights
-from processing.analysis.quality.bound import GOOD_UV
 from processing.analysis.quality.regression import log_ratio
-from processing.core.result import Grade, Reason
+from processing.core.result import GOOD_UV, Grade, Reason
 from processing.review.noisy_time import noisy_spans
 
 from .support import FS, band_noise, during, heart, marked_s, run, times

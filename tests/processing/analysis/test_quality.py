@@ -173,3 +173,12 @@ def test_ragged_fibrillation_is_marked_too(hz):
     wave = np.fft.irfft(spectrum * np.exp(-((np.fft.rfftfreq(len(mv), 1 / FS) - hz) ** 2) / 1.5))
     result = run(np.where(during(mv, 10, 32), 0.25 * wave[:, None] / wave.std(), mv))
     assert np.diff(marked_s(result, "possible_fibrillation")).sum() > 19
+
+
+@pytest.mark.parametrize("hz", [0.1, 0.2, 0.3, 0.45])
+def test_wander_is_found_and_removed_at_its_true_size(hz):
+    mv, _ = heart(120)
+    sway = 0.3 * np.sqrt(2) * np.sin(2 * np.pi * hz * times(mv) + 1)
+    lead = run(mv + sway).metrics["noise"]["leads"][0]
+    assert lead["found_rms_mv"]["wander"] == pytest.approx(0.3, rel=0.15)
+    assert lead["removed_rms_mv"]["wander"] == pytest.approx(0.3, rel=0.15)
