@@ -96,7 +96,7 @@ def invalid_request(request: HttpRequest, error: ValidationError) -> HttpRespons
     faults: dict[str, str] = {}
     for one in error.errors:  # a field's first fault may cause its others
         name = next((part for part in one["loc"][::-1] if isinstance(part, str)), "body")
-        faults.setdefault(name, one["msg"])
+        faults.setdefault(name, one["msg"].removeprefix("Value error, ").removesuffix("."))
     detail = " ".join(f"{field}: {message}." for field, message in faults.items())
     message = " ".join(wording.invalid(field, fault) for field, fault in faults.items())
     return errors.document(422, "invalid_request", detail, message=message, fields=list(faults))

@@ -32,7 +32,7 @@ def invalid(field: str, fault: str) -> str:
         return f"{name} is missing."
     if wish := re.match(r"\w+ should (.*?)(, | after validation| or datetime|$)", fault):
         return f"{name} must {wish[1]}."
-    return f"{name}: {fault.removeprefix('Value error, ').rstrip('.')}."
+    return f"{name}: {fault}."
 
 
 def _name(key: str) -> str:
