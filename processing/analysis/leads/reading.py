@@ -17,6 +17,7 @@ from ..series import Mask, expand, ramp, shrink, smooth, smooth_where
 # findings survive.
 LASTING_NOISE, BRIEF_NOISE, ANY_NOISE = (0.28, 0.37), (0.55, 0.9), (0.08, 0.2)
 LEAST_NOISE_MV = 0.02  # RMS; below this a line is quiet
+HEAVY_MV = (LEAST_NOISE_MV, 0.04)  # less is not worth a P wave, however small the lead's QRS
 HEAVY_WANDER = (0.4, 0.52)
 SURE_HEART, LASTING_HEART = (0.75, 0.95), (0.55, 0.7)  # probabilities
 BRIEF_FRAMES, LASTING_FRAMES, LONG_CELLS = 9, 94, 12.5  # standard deviations: 0.3, 3 and 13 s
@@ -90,7 +91,8 @@ class Reading:
         brief = smooth(ratio, BRIEF_FRAMES)
         lasting = ramp(smooth_where(ratio, self.live, LASTING_FRAMES), *LASTING_NOISE)
         lasting = np.maximum(lasting, self.heavy_wander)
-        return np.maximum(lasting * ramp(brief, *ANY_NOISE), ramp(brief, *BRIEF_NOISE)) * self.live
+        heavy = np.maximum(lasting * ramp(brief, *ANY_NOISE), ramp(brief, *BRIEF_NOISE))
+        return heavy * ramp(smooth(self.noise_mv, BRIEF_FRAMES), *HEAVY_MV) * self.live
 
     @cached_property
     def height_mv(self) -> float:
