@@ -182,3 +182,11 @@ def test_wander_is_found_and_removed_at_its_true_size(hz):
     lead = run(mv + sway).metrics["noise"]["leads"][0]
     assert lead["found_rms_mv"]["wander"] == pytest.approx(0.3, rel=0.15)
     assert lead["removed_rms_mv"]["wander"] == pytest.approx(0.3, rel=0.15)
+
+
+def test_a_small_lead_that_sways_with_the_breath_keeps_its_st_level():
+    mv = 0.3 * heart(120)[0]
+    noise = 0.07 * np.sin(2 * np.pi * 0.2 * times(mv)) + band_noise(mv, 5, 50, 0.012)
+    result = run(mv + noise)
+    assert (result.quality.grades == Grade.GOOD).mean() > 0.9
+    assert result.metrics["st"]["leads"][0]["measured_s"] > 100
