@@ -12,7 +12,7 @@ from .reading import measure
 
 OURS = """
 import sys
-from processing.formats.wfdb.annotations import Annotation, encoded
+from processing.formats.readers.wfdb.annotations import Annotation, encoded
 with open(sys.argv[1] + '/r.atr', 'wb') as file:
     file.writelines(encoded(Annotation(200 * k + k % 50, 'N') for k in range({n})))
 """

@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing import Recording, Result
+from processing import Recording, Result, process
 from processing.core.result import Beats, NoiseTrend, Quality
 from processing.exports import EXPORTS
 from processing.lab.synthetic import synthetic_ecg
@@ -78,10 +78,11 @@ def write(kind: str, signal: Recording, folder: Path) -> Path:
     if kind == "stamps":
         files = {"stamps.csv": stamped(signal)}
     else:
+        metrics = process(replace(signal, n_samples=10 * FS), "none").metrics
         good = np.zeros((round(signal.duration_s), 3), np.uint8)
         beats = Beats(np.empty(0, np.int64), np.empty(0, np.str_))
         quality = Quality(good, good, np.empty((0, 2), np.int64))
-        files = EXPORTS[kind].files(Result(signal, beats, quality, (), NoiseTrend(10, {}), {}))
+        files = EXPORTS[kind].files(Result(signal, beats, quality, (), NoiseTrend(10, {}), metrics))
     for name, blocks in files.items():
         with (folder / name).open("wb") as file:
             file.writelines(blocks)

@@ -9,7 +9,6 @@ Ten days need about 8 GB of temporary disk.
 
 import argparse
 import re
-import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -22,7 +21,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from processing.lab.sample import DURATION_S, sample_recording
 from tests.files import write_wfdb
-from tests.servers import Api, Server, wait_for
+from tests.servers import Api, Server, chromium, wait_for
 
 WINDOWS = 300
 EDITS = 20
@@ -221,7 +220,7 @@ def measure(days: float, folder: Path) -> Figures:
         # A profile on disk, as a user has: without one the browser keeps no compiled script.
         browser = playwright.chromium.launch_persistent_context(
             folder / "profile",
-            executable_path=shutil.which("chromium"),
+            executable_path=chromium(),
             args=FLAGS,
             viewport={"width": 1440, "height": 900},
         )

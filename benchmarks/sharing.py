@@ -35,8 +35,10 @@ from django.conf import settings
 from django.test import Client
 from ecgweb.datasets.figures import measure_new_results
 from ecgweb.jobs.models import Job
+from ecgweb.review.worklist import copy_new_findings
 from tests.ecgweb.crowd import multiply
 measure_new_results()
+copy_new_findings()
 job = Job.objects.get(kind="clean")
 multiply(job, {})
 browser = Client()
@@ -63,6 +65,13 @@ def records_in(folder: Path) -> list[tuple[Path, ...]]:
     return [(path, path.with_suffix(".dat")) for path in sorted(folder.glob("*.hea"))]
 
 
+def unlike(header: Path, signal: Path, folder: Path) -> tuple[Path, ...]:
+    """The record with a comment of its own, since a dataset counts copies once."""
+    folder.mkdir()
+    (folder / header.name).write_text(f"{header.read_text().rstrip()}\n# {folder.name}\n")
+    return folder / header.name, signal
+
+
 def batch(server: Server, api: Api, args: argparse.Namespace) -> Figures:
     records = records_in(args.mitdb)
     begun = time.perf_counter()
@@ -76,7 +85,10 @@ def batch(server: Server, api: Api, args: argparse.Namespace) -> Figures:
 
 def windows(server: Server, api: Api, args: argparse.Namespace) -> Figures:
     """Each is uploaded and cleaned. The server is then restarted, so that it has nothing open."""
-    dataset = filled_dataset(api, list(islice(cycle(records_in(args.mitdb)), STUDY_RECORDINGS)))
+    records = islice(cycle(records_in(args.mitdb)), STUDY_RECORDINGS)
+    dataset = filled_dataset(
+        api, [unlike(*files, server.folder / str(k)) for k, files in enumerate(records)]
+    )
     server.stop()
     server.start()
     wait_for(lambda: server.console.count("ready") == 2)

@@ -38,6 +38,12 @@ def listens(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def chromium():
+    """The shell is Chromium without its windows, and needs half the processor time."""
+    programs = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, programs)), None)
+
+
 def postgres_folder():
     """Where PostgreSQL's programs are, if it is installed."""
     found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))]

@@ -6,7 +6,6 @@ permissions, whether it is offline) makes one of its own with `watched_context`.
 """
 
 import re
-import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -14,10 +13,10 @@ from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
+from ..servers import chromium
+
 PASSWORD = "correct horse battery"
 TIMEOUT_MS = 60_000
-# The shell is Chromium without its windows, and needs half the processor time.
-PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -39,7 +38,7 @@ for _ in range(40):
 
 @pytest.fixture(scope="package")
 def browser():
-    path = next(filter(None, map(shutil.which, PROGRAMS)), None)
+    path = chromium()
     if not path:
         pytest.skip("there is no Chromium on PATH")
     expect.set_options(timeout=TIMEOUT_MS)
