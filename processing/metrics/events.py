@@ -116,7 +116,7 @@ def find(
 ) -> dict[Kind, Found]:
     """Every kind of event, gravest first."""
     thresholds.check(rhythm.species)
-    bpm = running_bpm(rhythm)
+    slow, fast = _slow_and_fast(rhythm, thresholds)
     v_single, v_couplet, v_run = runs.ectopy(rhythm, "V")
     s_single, s_couplet, s_run = runs.ectopy(rhythm, "S")
     slowest, fastest = _extremes(rhythm)
@@ -133,8 +133,8 @@ def find(
         "paced": runs.pacing(rhythm),
         "slowest": slowest,
         "fastest": fastest,
-        "slow": _episodes(rhythm, bpm, bpm < thresholds.slow_bpm, np.fmin),
-        "fast": _episodes(rhythm, bpm, bpm > thresholds.fast_bpm, np.fmax),
+        "slow": slow,
+        "fast": fast,
         "bigeminy": runs.every_nth(rhythm, "V", 2),
         "trigeminy": runs.every_nth(rhythm, "V", 3),
         "atrial_bigeminy": runs.every_nth(rhythm, "S", 2),
@@ -180,6 +180,14 @@ def _extremes(rhythm: Rhythm) -> tuple[Found, Found]:
         for stretch in extremes(rhythm)
     ]
     return (found[0], found[1]) if found else (Found(spans.merge([])), Found(spans.merge([])))
+
+
+def _slow_and_fast(rhythm: Rhythm, thresholds: Thresholds) -> tuple[Found, Found]:
+    bpm = running_bpm(rhythm)
+    return (
+        _episodes(rhythm, bpm, bpm < thresholds.slow_bpm, np.fmin),
+        _episodes(rhythm, bpm, bpm > thresholds.fast_bpm, np.fmax),
+    )
 
 
 def _episodes(

@@ -29,7 +29,8 @@ def _rated(rhythm: Rhythm) -> NDArray[np.bool_]:
 def running_bpm(rhythm: Rhythm, width: int = RATE_INTERVALS) -> NDArray[np.float64]:
     """Element k is the rate from beat k to beat k + width; NaN unless all of that counts."""
     places = rhythm.beats.places
-    bpm = 60 * rhythm.fs * width / (places[width:] - places[:-width])
+    lengths = places[width:] - places[:-width]
+    bpm = np.divide(60 * rhythm.fs * width, lengths, out=lengths)
     spoilt = (np.flatnonzero(~_rated(rhythm))[:, None] - np.arange(width)).ravel()
     bpm[spoilt[(spoilt >= 0) & (spoilt < len(bpm))]] = np.nan
     return bpm

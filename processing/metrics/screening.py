@@ -33,24 +33,28 @@ def screened(
     A beat without an error was given, by a reviewer or a list, and the interval that it ends is
     believed. Only a chosen prematurity leaves that one out.
     """
-    unsure_ms, is_detected = np.maximum(error_ms[:-1], error_ms[1:]), error_ms[1:] > 0
-    untimed, premature = is_nn & is_detected & (unsure_ms > WELL_TIMED_MS), np.zeros(len(ms), bool)
-    if len(own := np.flatnonzero(is_nn & ~untimed)) >= USUAL_INTERVALS:
+    is_detected, premature = error_ms[1:] > 0, np.zeros(len(ms), bool)
+    untimed = is_nn & is_detected & _at_either_end(error_ms > WELL_TIMED_MS)
+    if np.count_nonzero(own := is_nn & ~untimed) >= USUAL_INTERVALS:
         ms = ms[own]
         usual = _running_median(ms, USUAL_INTERVALS)
         step = _running_median(np.abs(np.diff(ms, prepend=ms[1])), STEP_INTERVALS, STEP_STRIDE)
         stray = np.abs(ms - usual) > np.maximum(NOISY_STEPS * step, LEAST_STRAY_MS)
-        untimed[own] = stray & is_detected[own] & (unsure_ms[own] > NOISY_MS)
+        untimed[own] = stray & is_detected[own] & _at_either_end(error_ms > NOISY_MS)[own]
         if prematurity_percent is None:
             early, late = (found & is_detected[own] for found in _abrupt(ms, usual, step))
         else:
             early, late = ms < (1 - prematurity_percent / 100) * usual, np.zeros(len(ms), bool)
         premature[own] = early
         premature[1:] |= premature[:-1] & is_nn[1:]
-        premature[own[late]] = True
+        premature[own] |= late
     untimed |= is_nn & is_detected & _is_crowded(untimed)
     reasons = np.uint8(Exclusion.UNTIMED), np.uint8(Exclusion.PREMATURE)
     return np.select([untimed, premature], reasons, np.uint8(Exclusion.NONE))
+
+
+def _at_either_end(of_beats: Mask) -> Mask:
+    return of_beats[:-1] | of_beats[1:]
 
 
 def _abrupt(ms: Floats, usual: Floats, step: Floats) -> tuple[Mask, Mask]:
