@@ -22,9 +22,11 @@ app.conf.update(
         "socket_connect_timeout": BROKER_TIMEOUT_S,
     },
     accept_content=["json"],
-    task_acks_late=True,
     task_ignore_result=True,
-    worker_prefetch_multiplier=1,
+    # A worker takes a message whenever a slot is free. If it counted unacknowledged ones instead,
+    # each job that ended while the broker was away would cost it a slot for good.
+    worker_disable_prefetch=True,
+    worker_prefetch_multiplier=0,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_cancel_long_running_tasks_on_connection_loss=False,

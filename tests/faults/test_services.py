@@ -31,8 +31,8 @@ def broker():
 
 @pytest.fixture(scope="module")
 def server(database, broker, tmp_path_factory):
-    addresses = {"DATABASE_URL": database.url, "REDIS_URL": broker.url}
-    with Server(tmp_path_factory.mktemp("faults"), **addresses, **QUICK_SWEEP) as started:
+    settings = {"DATABASE_URL": database.url, "REDIS_URL": broker.url, "ECGWEB_WORKERS": "1"}
+    with Server(tmp_path_factory.mktemp("faults"), **settings, **QUICK_SWEEP) as started:
         wait_for(lambda: started.console.count("ready") == 2)
         yield started
 
@@ -83,6 +83,16 @@ def test_a_stopped_broker(server, api, broker, tmp_path):
     broker.start()
     assert seen == {"database": True, "broker": False}
     assert_one_whole_result(api, server.data, id, 1)
+
+
+def test_a_job_that_ends_while_the_broker_is_away_frees_its_slot(server, api, broker, tmp_path):
+    first = running(api, tmp_path)
+    broker.stop()
+    try:
+        assert_one_whole_result(api, server.data, first, MINUTES)
+    finally:
+        broker.start()
+    assert_one_whole_result(api, server.data, submit(api, tmp_path, MINUTES), MINUTES)
 
 
 def test_a_frozen_broker(server, api, broker, tmp_path):
