@@ -17,8 +17,8 @@ from ..series import Mask, expand, ramp, shrink, smooth, smooth_where
 # findings survive.
 LASTING_NOISE, BRIEF_NOISE, ANY_NOISE = (0.28, 0.37), (0.55, 0.9), (0.08, 0.2)
 LEAST_NOISE_MV = 0.02  # RMS; below this a line is quiet
-HEAVY_MV = (LEAST_NOISE_MV, 0.04)  # less is not worth a P wave, however small the lead's QRS
 HEAVY_WANDER = (0.4, 0.52)
+LOUD_MV = (LEAST_NOISE_MV, 0.04)  # in a small lead, mere breathing is heavy wander
 SURE_HEART, LASTING_HEART = (0.75, 0.95), (0.55, 0.7)  # probabilities
 BRIEF_FRAMES, LASTING_FRAMES, LONG_CELLS = 9, 94, 12.5  # standard deviations: 0.3, 3 and 13 s
 
@@ -90,9 +90,9 @@ class Reading:
         ratio = self.noise_ratio.clip(0, 1)
         brief = smooth(ratio, BRIEF_FRAMES)
         lasting = ramp(smooth_where(ratio, self.live, LASTING_FRAMES), *LASTING_NOISE)
-        lasting = np.maximum(lasting, self.heavy_wander)
-        heavy = np.maximum(lasting * ramp(brief, *ANY_NOISE), ramp(brief, *BRIEF_NOISE))
-        return heavy * ramp(smooth(self.noise_mv, BRIEF_FRAMES), *HEAVY_MV) * self.live
+        loud = ramp(smooth(self.noise_mv, BRIEF_FRAMES), *LOUD_MV)
+        lasting = np.maximum(lasting, self.heavy_wander * loud)
+        return np.maximum(lasting * ramp(brief, *ANY_NOISE), ramp(brief, *BRIEF_NOISE)) * self.live
 
     @cached_property
     def height_mv(self) -> float:
