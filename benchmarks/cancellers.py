@@ -1,15 +1,17 @@
 """The adaptive cancellers against padasip's: python -m benchmarks.cancellers
 
 Ours is timed as a whole step, from the recording to the stored output. padasip is handed its matrix
-of regressors ready made. Both are timed in CPU seconds, at the best of three runs.
+of regressors ready made. Both are timed in CPU seconds on one thread, at the best of three runs.
 """
 
 import time
 from collections.abc import Callable
+from importlib import import_module
 
 import numpy as np
 import padasip
 from numpy.lib.stride_tricks import sliding_window_view
+from threadpoolctl import threadpool_limits
 
 from processing.filters.sliding import Array
 from processing.lab.synthetic import synthetic_ecg
@@ -73,4 +75,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    import_module("scipy.linalg")  # its BLAS must be loaded to be limited
+    with threadpool_limits(1):
+        main()

@@ -231,7 +231,7 @@ def measure(days: float, folder: Path) -> Figures:
         job = cleaned(api, folder, days)
         yield from peak_memory(server)
         yield from page_loads(page, f"{server.url}/jobs/{job}")
-        yield from bulk_views(page, f"{server.url}/jobs/{job}")
+        yield from bulk_views(page, f"{server.url}/jobs/{job}/review")
         browser.close()
         yield from windows(api, job, days * 86400)
         yield from edits(api, job, days * 86400)

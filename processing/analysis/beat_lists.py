@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from processing.core import spans
 from processing.core.clock import duration
@@ -69,7 +68,7 @@ def analyse_list(recording: Recording) -> tuple[Analysis, list[str]]:
 def artefacts(rr_s: Floats, species: Species) -> Artefacts:
     before, after = _neighbours(rr_s)
     # The mean of two intervals is steady even in bigeminy, where their median takes sides.
-    level = ndimage.median_filter((before + rr_s) / 2, LEVEL_INTERVALS, mode="mirror")
+    level = _medians((before + rr_s) / 2, LEVEL_INTERVALS)
     leap = _leaps(rr_s, level, species)
     is_short = _dips(rr_s, level, leap)
     # After an early beat, a long interval is the pause that makes up for it.
@@ -88,6 +87,12 @@ def artefacts(rr_s: Floats, species: Species) -> Artefacts:
     return Artefacts(miscounted, misplaced)
 
 
+def _medians(values: Floats, width: int) -> Floats:
+    from scipy import ndimage  # slow to load
+
+    return ndimage.median_filter(values, width, mode="mirror")
+
+
 def _neighbours(rr_s: Floats) -> tuple[Floats, Floats]:
     return np.r_[rr_s[1], rr_s[:-1]], np.r_[rr_s[1:], rr_s[-2]]
 
@@ -103,7 +108,7 @@ def _leaps(rr_s: Floats, level: Floats, species: Species) -> Floats:
     if len(calm) < LEAST_CALM_SHARE * len(rr_s):
         return least * level
     steps = np.abs(rr_s - before)[calm]
-    spread = ndimage.median_filter(steps, SPREAD_INTERVALS, mode="mirror")
+    spread = _medians(steps, SPREAD_INTERVALS)
     spread = np.interp(np.arange(len(rr_s)), calm, spread)
     return np.clip(LEAP_SPREADS * spread, least * level, most * level)
 

@@ -165,6 +165,6 @@ def test_processing_loads_none_of_a_notebook_s_libraries():
     code = (
         "import sys, numpy, processing, ecgweb.cli.clean\n"
         "processing.process(processing.Recording.from_array(numpy.ones(999), 250))\n"
-        "print(*{'pandas', 'plotly', 'mne', 'wfdb', 'scipy.linalg'} & set(sys.modules))"
+        "print(*{'pandas', 'plotly', 'mne', 'wfdb', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
