@@ -8,6 +8,7 @@ from pathlib import Path
 from django.contrib.auth.decorators import login_not_required
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.cache import cache_control
 from django.views.decorators.http import etag, require_safe
 
 from ecgweb import access
@@ -32,11 +33,12 @@ def _database_answers() -> bool:
 
 @access.open_to_links
 @require_safe
+@cache_control(private=True, no_cache=True)  # on a 304 too, or the browser drops its copy
 @etag(lambda request: f'W/"{metadata.version("plotly")}"')
 def plotly(request: HttpRequest) -> HttpResponse:
     """plotly.js from the installed wheel. A browser keeps it until the version changes."""
     compressed = "gzip" in request.headers.get("Accept-Encoding", "")
-    headers = {"Cache-Control": "private, no-cache", "Vary": "Accept-Encoding"}
+    headers = {"Vary": "Accept-Encoding"}
     if compressed:
         headers["Content-Encoding"] = "gzip"
     return HttpResponse(_plotly_script(compressed), "text/javascript", headers=headers)

@@ -34,3 +34,11 @@ def test_any_change_gives_another_version(tmp_path):
         (tmp_path / "a.js").write_text(text)
         versions.append(assets.version(tmp_path))
     assert (len(set(versions)), versions[1]) == (3, versions[3])
+
+
+def test_a_browser_that_has_plotly_may_go_on_keeping_it(client, django_user_model):
+    client.force_login(django_user_model.objects.create_user("reader"))
+    first = client.get("/vendor/plotly.js")
+    again = client.get("/vendor/plotly.js", headers={"If-None-Match": first["ETag"]})
+    assert (first.status_code, again.status_code) == (200, 304)
+    assert first["Cache-Control"] == again["Cache-Control"] == "private, no-cache"
