@@ -109,7 +109,10 @@ def first_upload(page: Page, server: Server, folder: Path) -> Figures:
     begun = time.perf_counter()
     page.set_input_files("#files", files)
     page.wait_for_selector("#review[data-ready]")
-    yield "30 minutes, from choosing the files to the strip", f"{time.perf_counter() - begun:.1f} s"
+    yield (
+        "30 minutes, from choosing the files to the result",
+        f"{time.perf_counter() - begun:.1f} s",
+    )
 
 
 def peak_memory(server: Server) -> Figures:
@@ -119,7 +122,7 @@ def peak_memory(server: Server) -> Figures:
 
 
 def page_loads(page: Page, url: str) -> Figures:
-    """The first load does not find the result open in the server."""
+    """The first load does not find the result open. Later ones start from a blank tab."""
 
     def load() -> float:
         page.goto(url, wait_until="commit")
@@ -131,8 +134,8 @@ def page_loads(page: Page, url: str) -> Figures:
 
     page.add_init_script(NOTE_WHEN_READY)
     first, *later = (load() for _ in range(1 + PAGE_LOADS))
-    yield "page usable, first visit", f"{first:.0f} ms"
-    yield "page usable, later visits, median", f"{np.median(later):.0f} ms"
+    yield "page usable, first visit, from another page", f"{first:.0f} ms"
+    yield "page usable, from a blank tab, median", f"{np.median(later):.0f} ms"
 
 
 def drawing_ms(page: Page, action: Callable[[], object], *parts: str) -> float:
