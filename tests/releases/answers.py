@@ -26,7 +26,7 @@ def answer(api, route):
     response = api.get(route)
     assert response.ok, f"{route}: {response.text}"
     kind = response.headers["Content-Type"]
-    if kind.startswith("application/json"):
+    if kind.startswith(("application/json", "application/fhir+json")):
         return response.json()
     if kind != "application/zip":
         return hashlib.sha256(response.content).hexdigest()

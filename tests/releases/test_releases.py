@@ -35,7 +35,7 @@ def test_it_gives_all_that_it_gave(release, source, tmp_path):
     with server, Api(server.url, expected["token"]) as api:
         for route, then in expected["answers"].items():
             assert_holds(answer_as_then(api, route, release.name), then, route)
-        (recording,) = api.get("/recordings").json()["items"]
+        recording = api.get("/recordings").json()["items"][-1]
         job = f"/jobs/{recording['job']['id']}"
         for metrics in (api.get(job).json()["metrics"], api.get(f"{job}/download/metrics").json()):
             assert TypeAdapter(Metrics).validate_python(metrics, strict=True) == metrics

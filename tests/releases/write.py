@@ -14,6 +14,7 @@ import numpy as np
 
 from processing import __version__
 
+from ..beat_lists import sinus_ms, text
 from ..files import as_csv, ecg
 from ..servers import Api, Server
 from .answers import answer
@@ -33,13 +34,26 @@ EDITS = [
 ]
 OF_A_JOB = ("", "/review", "/edits", "/shapes", "/noise", "/signal?points=40", "/signal?stop=0.2")
 OF_A_JOB += ("/events", "/strips", "/sign-offs")
-DOWNLOADS = ("csv", "beats", "quality", "events", "nn", "report")
+DOWNLOADS = ("csv", "beats", "quality", "events", "nn", "report", "fhir")
 
 
 def made(api, path, **body):
     response = api.post(path, json=body)
     assert response.ok, response.text
     return response.json()
+
+
+def list_of_intervals(api, folder, dataset):
+    """Run twice, so that its correction is carried over, and placed by a timing table."""
+    (folder / "P01.txt").write_bytes(text(sinus_ms(200)))
+    upload = api.upload(folder / "P01.txt", dataset=dataset.split("/")[-1])
+    recording, first = f"/recordings/{upload['id']}", api.finished(upload["job"]["id"])["id"]
+    left_out = {"kind": "mark_unreadable", "start_s": 20, "stop_s": 30}
+    made(api, f"/jobs/{first}/edits", base_revision=0, edit=left_out)
+    job = f"/jobs/{api.finished(made(api, f'{recording}/jobs')['id'])['id']}"
+    timing = "participant,condition,start,end\nP01,task,0:00:10,0:02:30\n"
+    assert api.post(f"{dataset}/timing", files={"file": timing}).ok
+    return [recording, f"{recording}/segments", job, f"{job}/edits", f"{job}/download/nn"]
 
 
 def use(api, folder):
@@ -63,6 +77,7 @@ def use(api, folder):
     group = made(api, "/groups", name="Group")["id"]
     dataset = f"/datasets/{made(api, '/datasets', name='Dataset', group=group)['id']}"
     made(api, f"{dataset}/recordings", recordings=[upload["id"]])
+    of_the_list = list_of_intervals(api, folder, dataset)
     version = f"/versions/{made(api, f'{dataset}/versions', notes='First')['id']}"
     made(api, "/recipes", name="High-pass", recipe=RECIPE)
     setup = {"noise": [{"kind": "mains"}], "duration_s": 4, "methods": ["iir_notch"]}
@@ -73,7 +88,8 @@ def use(api, folder):
         *(recording + part for part in ("", "/original", "/patient", "/segments")),
         *(job + part for part in OF_A_JOB),
         *(f"{job}/download/{kind}" for kind in DOWNLOADS),
-        *(dataset + part for part in ("", "/recordings", "/shares", "/segments")),
+        *of_the_list,
+        *(dataset + part for part in ("", "/recordings", "/shares", "/segments", "/segment-names")),
         *(version + part for part in ("", "/records", "/download")),
         *(f"/groups/{group}{part}" for part in ("", "/audit")),
         *("/recipes", f"/comparisons/{comparison}/csv"),
@@ -91,7 +107,7 @@ def main():
         server.run("backup", str(target / "backup.zip"))
         with zipfile.ZipFile(target / "data.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(server.data.rglob("*")):
-                if path.is_file() and path.name not in ("secret_key", "broker.log"):
+                if path.is_file() and path.name not in ("secret_key", "broker.log", "reserve"):
                     archive.write(path, path.relative_to(server.data))
     expected = {"token": token, "answers": answers}
     (target / "expected.json").write_text(json.dumps(expected, separators=(",", ":")) + "\n")
