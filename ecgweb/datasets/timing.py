@@ -98,15 +98,20 @@ def _names(member: Member, said: set[str]) -> list[str]:
 
 
 def _extent(member: Member, needs_clock: bool) -> Extent:
-    """A start that a reviewer has corrected counts. Without a result, the file itself is asked."""
+    """A start that someone has set counts, and is in no known zone.
+
+    Without a result, the file itself is asked.
+    """
     recording = member.recording
     if recording.duration_s and not needs_clock:
         return Extent(recording.duration_s, None, recording.fs)
     try:
         if member.job and member.job.state == Job.State.DONE:
             result = measuring.corrected(member.job)
-            return Extent.of(result.cleaned, result.metrics["warnings"])
+            as_read = measuring.corrected(member.job, revision=0)
+            is_set = recording.start or result.cleaned.start != as_read.cleaned.start
+            return Extent.of(result.cleaned, () if is_set else result.metrics["warnings"])
         with recording.opened() as signal:
-            return Extent.of(signal, signal.warnings)
+            return Extent.of(signal, () if recording.start else signal.warnings)
     except FileNotFoundError:
         raise InputError("its files could not be read.") from None

@@ -122,14 +122,19 @@ def place(
     }
     if loose:
         placed.notes.append(f"Names that differ were matched: {', '.join(loose)}.")
-    if not placed.reading.utc_offset and any(zones.stated(row) for row in table.rows):
+    unknown = (t.rows for t in targets.values() if not zones.is_known(t.rows, t.extent))
+    if not placed.reading.utc_offset and any(zones.stated(row) for rows in unknown for row in rows):
         placed.notes.append(SAME_ZONE)
     return placed
 
 
 def _ask_for_zone(targets: dict[Key, Target], reading: Reading, has_ends: bool) -> None:
     """Unless times in UTC fit only recorders whose clocks were in UTC too."""
-    in_utc = ((key, one) for key, one in targets.items() if zones.are_in_utc(one.rows))
+    in_utc = (
+        (key, one)
+        for key, one in targets.items()
+        if zones.are_in_utc(one.rows) and not zones.is_known(one.rows, one.extent)
+    )
     sample = {key: one._replace(rows=one.rows[:SAMPLE]) for key, one in islice(in_utc, SAMPLE)}
     if not sample:
         return

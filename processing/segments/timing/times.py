@@ -41,7 +41,7 @@ class Extent(NamedTuple):
     duration_s: float
     start: datetime | None = None
     fs: float | None = None
-    in_utc: bool = False  # as its file counts time; a reviewer may have set another start since
+    in_utc: bool = False  # whether the start is known to be in UTC
 
     @classmethod
     def of(cls, recording: Recording, warnings: Collection[str]) -> "Extent":

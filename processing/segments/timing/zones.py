@@ -16,10 +16,17 @@ def stated(row: Row) -> list[Time]:
     return [time for time in times if time and time.offset_s is not None]
 
 
+def is_known(rows: list[Row], extent: Extent) -> bool:
+    """Whether the clock is a file's that counts in UTC. A start in the table replaces it."""
+    return extent.in_utc and not any(row.zero for row in rows)
+
+
 def rivals(rows: list[Row], extent: Extent) -> set[str]:
     """The offsets that the recorder's clock may have had at its start, if there are several."""
+    if is_known(rows, extent):
+        return set()
     times = [time for row in rows for time in stated(row)]
-    offsets_s = {time.offset_s or 0 for time in times} | ({0} if extent.in_utc else set())
+    offsets_s = {time.offset_s or 0 for time in times}
     if extent.start and extent.start.date() != UNKNOWN_DATE:
         for time in times[:1]:
             offsets_s |= _across_a_change(extent.start, extent.duration_s, time.offset_s or 0)
@@ -47,7 +54,9 @@ def on_the_clock(rows: list[Row], extent: Extent, utc_offset: str | None) -> lis
     if not (times := [time for row in rows for time in stated(row)]):
         return rows
     clock_s = times[0].offset_s or 0
-    if utc_offset and (are_in_utc(rows) or utc_offset in rivals(rows, extent)):
+    if is_known(rows, extent):
+        clock_s = 0
+    elif utc_offset and (are_in_utc(rows) or utc_offset in rivals(rows, extent)):
         hours, minutes = map(int, utc_offset[1:].split(":"))
         clock_s = int(f"{utc_offset[0]}1") * (3600 * hours + 60 * minutes)
 

@@ -124,6 +124,19 @@ def test_clock_times_follow_the_start_as_corrected_and_unclear_times_are_asked_a
     assert send_timing(owner, team, "%PDF-1.7").json()["code"] == "invalid_timing"
 
 
+def test_a_file_in_utc_takes_local_times_until_someone_sets_its_start(team):
+    mv = ecg().recording.samples()[:, 0]
+    rows = (f"{1709682720 + k / FS:.3f},{value:.3f}" for k, value in enumerate(mv))
+    content = "\n".join(["Unix time,ECG (mV)", *rows]).encode()
+    job = team.owner.cleaned({"P5.csv": content}, dataset=team.path.split("/")[-1])
+    text = "id,phase,start,end\nP5,a,2024-03-06T00:52:10+01:00,2024-03-06T00:52:40+01:00"
+    send_timing(team.owner, team, text)
+    assert spans(team.owner, job) == [("a", 10, 40)]
+    edit(team.owner, job, kind="set_start", start="2024-03-06T00:52:05")
+    send_timing(team.owner, team, text)
+    assert spans(team.owner, job) == [("a", 5, 35)]
+
+
 def test_viewers_and_versions_get_only_the_names_that_an_owner_shared(team, study):
     owner, (first, second) = team.owner, study
     made = team.editor.did(f"{team.path}/segments/derive", {"source": "marks"})

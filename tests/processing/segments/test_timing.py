@@ -346,12 +346,12 @@ def test_a_start_in_utc_needs_no_zone(placed):
         assert found.spans == {1: BOTH[:1]}
 
 
-def test_local_times_are_not_taken_as_they_stand_on_a_file_that_counts_in_utc(placed, tmp_path):
+def test_a_file_that_counts_in_utc_takes_times_of_any_zone_unasked(placed, tmp_path):
     rows = (f"{1709682720 + k / 250:.3f},{k % 200 == 0:d}" for k in range(2500))
     (path := tmp_path / "strap.csv").write_text("\n".join(["Unix time,ECG (mV)", *rows]))
     recording = read(path)
-    extent = Extent.of(recording, recording.warnings)
-    text = table(*(f"2024-03-06T{at}+01:00" for at in ("00:53", "00:58", "00:59", "01:04")))
-    assert placed(text, extent=extent._replace(duration_s=900)).spans == {1: BOTH}
-    with pytest.raises(MissingOption, match=r"`utc_offset` \+00:00"):
-        placed(text, extent=extent._replace(duration_s=24 * 3600))
+    day = Extent.of(recording, recording.warnings)._replace(duration_s=24 * 3600)
+    local = table(*(f"2024-03-06T{at}+01:00" for at in ("00:53", "00:58", "00:59", "01:04")))
+    for text in (local, table(1709682780, 1709683080, 1709683140, 1709683440)):
+        found = placed(text, extent=day)
+        assert (found.spans, found.notes) == ({1: BOTH}, [])
