@@ -3,4 +3,4 @@ from processing.review.shapes import find_shapes
 
 
 def corrected(automatic, edits, shapes=None):
-    return Review(automatic, automatic.cleaned, shapes or find_shapes(automatic), edits).result
+    return Review(automatic, automatic.cleaned, shapes or find_shapes(automatic), [*edits]).result
