@@ -38,6 +38,11 @@ WORDS = {
 }
 
 
+def at_either_end(of_beats: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Which intervals begin or end at one of these beats."""
+    return of_beats[:-1] | of_beats[1:]
+
+
 def implausible(rr: NDArray[np.float64], fs: float, species: Species) -> NDArray[np.bool_]:
     """Which intervals, in samples, cannot be one sinus cycle."""
     shortest, longest = (limit_s * fs for limit_s in species.nn_range_s)

@@ -98,7 +98,6 @@ def removed_by_kind(
         change[~known] = 0
         change -= known * (taper * change).sum(axis=0) / ((taper * known).sum(axis=0) + 1e-12)
         power = np.abs(np.fft.rfft(change * taper, axis=0)) ** 2
-        power[0] /= 2  # every other bin stands for its negative frequency too
         weight = size / 2 * (known * taper**2).sum(axis=0)
         rows.append(np.array(list(bands.values())) @ power / np.where(weight > 0, weight, np.nan))
     return dict(zip(bands, np.sqrt(rows).transpose(1, 0, 2), strict=True))

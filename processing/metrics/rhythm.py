@@ -15,7 +15,7 @@ from processing.core.recording import Mark, Recording
 from processing.core.result import Beats, Episodes, Quality, Result, paced_among
 from processing.core.species import HUMAN, SPECIES, Species
 
-from .exclusions import Exclusion, implausible
+from .exclusions import Exclusion, at_either_end, implausible
 from .screening import screened
 
 IRREGULAR_MARGIN_S = 10  # an episode's ends are uncertain, and one stray interval swells RMSSD
@@ -124,8 +124,8 @@ class Rhythm:
         other, margin = self.labels != "N", round(IRREGULAR_MARGIN_S * self.fs)
         why = np.zeros(len(self.rr), np.uint8)
         why[implausible(self.rr, self.fs, self.species)] = Exclusion.IMPLAUSIBLE
-        why[other[:-1] | other[1:]] = Exclusion.ECTOPIC
-        why[self.paced[:-1] | self.paced[1:]] = Exclusion.PACED
+        why[at_either_end(other)] = Exclusion.ECTOPIC
+        why[at_either_end(self.paced)] = Exclusion.PACED
         if len(self.episodes.av_block):
             why[spans.contains(self.episodes.av_block, self.samples[:-1])] = Exclusion.AV_BLOCK
         widened = spans.merge(self.episodes.af + np.array([-margin, margin]))

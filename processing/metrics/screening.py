@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from processing.core.result import WELL_TIMED_MS
 
-from .exclusions import CHUNK_INTERVALS, Exclusion
+from .exclusions import CHUNK_INTERVALS, Exclusion, at_either_end
 
 Floats = NDArray[np.floating]
 Mask = NDArray[np.bool_]
@@ -34,13 +34,13 @@ def screened(
     believed. Only a chosen prematurity leaves that one out.
     """
     is_detected, premature = error_ms[1:] > 0, np.zeros(len(ms), bool)
-    untimed = is_nn & is_detected & _at_either_end(error_ms > WELL_TIMED_MS)
+    untimed = is_nn & is_detected & at_either_end(error_ms > WELL_TIMED_MS)
     if np.count_nonzero(own := is_nn & ~untimed) >= USUAL_INTERVALS:
         ms = ms[own]
         usual = _running_median(ms, USUAL_INTERVALS)
         step = _running_median(np.abs(np.diff(ms, prepend=ms[1])), STEP_INTERVALS, STEP_STRIDE)
         stray = np.abs(ms - usual) > np.maximum(NOISY_STEPS * step, LEAST_STRAY_MS)
-        untimed[own] = stray & is_detected[own] & _at_either_end(error_ms > NOISY_MS)[own]
+        untimed[own] = stray & is_detected[own] & at_either_end(error_ms > NOISY_MS)[own]
         if prematurity_percent is None:
             early, late = (found & is_detected[own] for found in _abrupt(ms, usual, step))
         else:
@@ -51,10 +51,6 @@ def screened(
     untimed |= is_nn & is_detected & _is_crowded(untimed)
     reasons = np.uint8(Exclusion.UNTIMED), np.uint8(Exclusion.PREMATURE)
     return np.select([untimed, premature], reasons, np.uint8(Exclusion.NONE))
-
-
-def _at_either_end(of_beats: Mask) -> Mask:
-    return of_beats[:-1] | of_beats[1:]
 
 
 def _abrupt(ms: Floats, usual: Floats, step: Floats) -> tuple[Mask, Mask]:
